@@ -61,7 +61,7 @@ def batch(
     heat = table_options.gather(energy_options.EnergyOptions, options)
     with common.reporting(once_a_kind=True), open_table(file, reading, laboratory=False) as reader:
         own_files.protect(None, output)
-        plant = Plant(reader, fluid, T, p, atmosphere, undetected_as_zero)
+        plant = Plant(reader, reader.state(atmosphere, T=T, p=p), fluid, undetected_as_zero)
         calculator = Calculator(plant, phase, options, fluid, heat if heat.energy else None)
         in_place = own_files.is_same_file(output, file)
         with open_output(output, reader, like_input, in_place) as write, progress(reader.source) as bar:

@@ -31,7 +31,7 @@ _SHADE_LABELS = {"two-phase": "two phases", "three-phase": "three phases", "": "
 def read_rows(path: Path, fluid: str, reading: ReadingOptions, atmosphere: float) -> Array:
     """Return rows of T and p. A line of the table that has none is left out, with a warning."""
     with open_table(path, reading, laboratory=False) as reader:
-        plant = Plant(reader, fluid, None, None, atmosphere)
+        plant = Plant(reader, reader.state(atmosphere, T=None, p=None), fluid)
         rows = np.hstack([np.empty((2, 0)), *([states.T, states.p] for states in map(plant.read, reader.chunks()))])
     usable = (rows > 0).all(axis=0)
     if not usable.all():

@@ -84,7 +84,8 @@ def reduce(
         own_files.warn_of_unused(subject.composition)
         results = _results(subject, data, phase, spreads, u_p[0] + u_p[1] * np.abs(data.p))
         if np.isnan(results["Z"]).all():
-            raise ValueError(f"no row gives a result; {data.position} {data.chunk.numbers[0]}: {results['status'][0]}")
+            where = f"{data.reader.table.position} {data.chunk.numbers[0]}"
+            raise ValueError(f"no row gives a result; {where}: {results['status'][0]}")
         if figure:
             from . import figures
 

@@ -16,7 +16,7 @@ from ..solver.options import PhaseName
 from ..solver.validity import WATERS
 from ..tables.chunk import Chunk
 from ..tables.columns.amounts import MASS, MOLE, VOLUME
-from ..tables.plant import Group, Plant, States
+from ..tables.plant import Plant, States
 from ..tables.saturation import NEAR_SATURATION, near_saturation
 from .energy_options import EnergyOptions
 
@@ -73,10 +73,9 @@ class Calculator:
         table |= {name: np.full(size, np.nan) for name in (*_PER_PHASE, *extra)}
         table |= {name: np.full(size, np.nan) for name in (self._heat.columns(None) if self._heat else ())}
         table |= {name: np.full(size, np.nan) for name in (*self._per_liquid, _BY_MASS)}
-        for group in states.groups:
-            rows = group.rows
+        for spec, basis, rows in states.groups():
             try:
-                fluid = self._fluid(group)
+                fluid = self._fluid(spec, basis)
                 found = self._calculate(
                     fluid, states.T[rows], states.p[rows], None if measured is None else measured[rows]
                 )
@@ -84,13 +83,13 @@ class Calculator:
                     found |= _energy_columns(self._heat, fluid, rows.size)
                 if self._phase is None:
                     _flag_saturated(found, fluid, states, rows)
-                if group.basis == VOLUME:
+                if basis == VOLUME:
                     _refuse_liquids(found)
             except NoUsableAnalysis as error:
                 found = {"status": [f"{FAILED}: {reason}" for reason in error.reasons]}
             except ValueError as error:
                 # Only a fluid that a row names is that row's own mistake.
-                if not isinstance(group.fluid, str):
+                if not isinstance(spec, str):
                     raise
                 found = {"status": f"{FAILED}: {error}"}
             for name, values in found.items():
@@ -102,9 +101,8 @@ class Calculator:
         self._mostly_vapor += int((table["vapor_fraction"] > _NEARLY_ALL_VAPOR).sum())
         return table
 
-    def _fluid(self, group: Group) -> Fluid:
-        spec: Any = group.fluid
-        options: dict[str, Any] = self._options | {"basis": MASS if group.basis == MASS else MOLE}
+    def _fluid(self, spec: Any, basis: str) -> Fluid:
+        options: dict[str, Any] = self._options | {"basis": MASS if basis == MASS else MOLE}
         fluid = self._fixed or Fluid(spec, **options)
         self.components.update(fluid.composition)
         return fluid

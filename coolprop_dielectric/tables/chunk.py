@@ -1,15 +1,25 @@
-"""Some rows of a table, and a column that reads its numbers from them."""
+"""Some rows of a table, and the columns that read their numbers from them."""
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from .._base.arrays import Array, Mask
+from .._base.arrays import Array, Index, Mask
 from . import units
 from .columns.numbers import NumberColumn, with_unit
+
+
+def distinct(cells: Iterable[Any]) -> dict[Any, Index]:
+    """Return the rows of each different cell. To look at each once keeps a long table fast."""
+    found = defaultdict(list)
+    for i, cell in enumerate(cells):
+        found[cell].append(i)
+    return {cell: np.array(rows) for cell, rows in found.items()}
 
 
 @dataclass
@@ -21,55 +31,48 @@ class Chunk:
     problems: dict[int, str] = field(default_factory=dict)
     parsed: dict[int, Array] = field(default_factory=dict)
 
-    def refuse(self, rows: Mask, reason: str) -> None:
-        for i in np.flatnonzero(rows).tolist():
+    def refuse(self, rows: Mask | Index, reason: str) -> None:
+        for i in (np.flatnonzero(rows) if rows.dtype == bool else rows).tolist():
             self.problems.setdefault(i, reason)
 
+    def blank(self, *columns: Array) -> None:
+        for values in columns:
+            values[list(self.problems)] = np.nan
+
     def part(self, rows: slice) -> Chunk:
-        numbers = self.numbers[rows]
-        problems = {i - rows.start: why for i, why in self.problems.items() if 0 <= i - rows.start < len(numbers)}
+        problems = {i - rows.start: why for i, why in self.problems.items() if rows.start <= i < rows.stop}
         parsed = {position: values[rows] for position, values in self.parsed.items()}
-        return Chunk(numbers, [cells[rows] for cells in self.cells], problems, parsed)
+        return Chunk(self.numbers[rows], [cells[rows] for cells in self.cells], problems, parsed)
 
 
-@dataclass
-class TableColumn:
+class Constant(NamedTuple):
+    """An option's value, in place of a column."""
+
+    value: float
+
+    def read(self, chunk: Chunk) -> tuple[Array, Array]:
+        return np.full(len(chunk.numbers), self.value), np.zeros(len(chunk.numbers))
+
+
+class TableColumn(NamedTuple):
     position: int
     numbers: NumberColumn
-    unit: units.Unit
-    has_unit: bool = True
+    atmosphere: float
     # The columns that give each row's unit, which may be its own, and the unit that their cells make.
-    unit_columns: Sequence[int] = ()
-    row_unit: Callable[[Sequence[str]], units.Unit] | None = None
+    unit_columns: Sequence[int]
+    unit: Callable[[Sequence[str]], units.Unit]
 
-    def read(self, chunk: Chunk, blank: float | None = None) -> Array:
-        """Return the column in SI, a gauge pressure's atmosphere included."""
-        cells = chunk.cells[self.position]
-        cells = [with_unit(cell)[0] for cell in cells] if self.position in self.unit_columns else cells
-        chunk.parsed[self.position] = raw = self.numbers.values(cells, chunk.problems, blank)
-        return self._to_si(chunk, raw)
-
-    def rounding(self, chunk: Chunk) -> Array:
-        """Return half of the last digit's value, in SI, for a chunk that was read."""
-        raw = chunk.parsed[self.position]
-        return self._to_si(chunk, raw + self.numbers.last_digits(raw) / 2) - self._to_si(chunk, raw)
-
-    def _to_si(self, chunk: Chunk, raw: Array) -> Array:
-        if self.row_unit is None:
-            values: Array = self.unit.to_si(raw)
-            return values
-        own = (
-            {self.position: [with_unit(cell)[1] for cell in chunk.cells[self.position]]}
-            if self.position in self.unit_columns
-            else {}
-        )
-        keys = list(zip(*(own.get(k, chunk.cells[k]) for k in self.unit_columns), strict=True))
-        codes = {key: code for code, key in enumerate(set(keys))}
-        coded, values = np.array(list(map(codes.__getitem__, keys))), np.full(raw.size, np.nan)
-        for key, code in codes.items():
-            rows = coded == code
+    def read(self, chunk: Chunk) -> tuple[Array, Array]:
+        """Return the column in SI, a gauge pressure's atmosphere included, and half of its last digit's worth."""
+        cells, said = chunk.cells[self.position], {k: chunk.cells[k] for k in self.unit_columns}
+        if self.position in said:
+            cells, said[self.position] = zip(*map(with_unit, cells), strict=True)
+        chunk.parsed[self.position] = raw = self.numbers.values(cells, chunk.problems)
+        values, rounding = np.full(raw.size, np.nan), self.numbers.last_digits(raw) / 2
+        for key, rows in (distinct(zip(*said.values(), strict=True)) or {(): np.arange(raw.size)}).items():
             try:
-                values[rows] = self.row_unit(key).to_si(raw[rows])
+                values[rows] = (unit := self.unit(key)).to_si(raw[rows], self.atmosphere)
+                rounding[rows] *= unit.scale
             except ValueError as error:
                 chunk.refuse(rows, str(error))
-        return values
+        return values, rounding

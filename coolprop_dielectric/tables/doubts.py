@@ -1,13 +1,15 @@
-"""What a table leaves open, with the options that settle it."""
+"""What the user is told of a table: notes, and doubts with the options that settle them."""
 
 from __future__ import annotations
 
 import os
 import shlex
 import subprocess
+import sys
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import cache
 
 _LONGEST_KEY = 80
 
@@ -21,6 +23,12 @@ class Doubt:
     def __str__(self) -> str:
         each = [option("column", f"{key}={meaning}") for key, likely in self.answers.items() for meaning in likely]
         return f"{self.text}: {' or '.join(self.options or each)}" if self.options or each else self.text
+
+
+@cache
+def tell(note: str) -> None:
+    """Print each note once for a table."""
+    print(note, file=sys.stderr, flush=True)
 
 
 def option(name: str, value: str) -> str:

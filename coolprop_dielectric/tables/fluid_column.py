@@ -6,34 +6,30 @@ from itertools import accumulate
 
 from ..catalogue import registry
 from ..composition.names import find_name
-from .columns import headings
+from .columns.headings import FLUID, Heading
 from .description import Description
 
 _HEADINGS = {"gas", "substance", "species", "compound", "component", "medium", "liquid", "cryogen", "refrigerant"}
 _HEADINGS |= {"product", "solvent", "material", "chemical"}
 
 
-def take_fluid_column(described: Description, by_cells: bool, words: str = "the fluid") -> tuple[int | None, list[int]]:
-    """Return the column, and those that hold fluids' names. A column headed "gas" may also hold "bottle 2"."""
-    free = (k for k in range(len(described.labels)) if k not in described.chosen and k not in described.taken)
-    catalogue, position = registry.current(), described.single(headings.FLUID)
-    naming = [
-        k
-        for k in free
-        if by_cells and any(find_name(catalogue, c) for c in set(described.sample[k]) if c[:1].isalpha())
-    ]
-    for k in naming if position is None else ():
-        word = described.table.header[k].casefold().removesuffix("name").strip(" _#")
-        if _HEADINGS & {word, word[:-1]} and (described.laboratory or not _may_be_long(described)):
-            position = k if position is None else position
+def with_names(described: Description) -> list[int]:
+    """Return the free columns that hold fluids' names. One headed "gas" may hold "bottle 2" instead."""
+    texts = {k: {cell for cell in described.sample[k] if cell[:1].isalpha()} for k in described.free()}
+    return [k for k, cells in texts.items() if any(find_name(registry.current(), cell) for cell in cells)]
+
+
+def take_fluid_column(described: Description, beside_amounts: bool = False) -> int | None:
+    position = described.single(FLUID)
+    if position is None and not beside_amounts and (described.laboratory or not _may_be_long(described)):
+        words = {k: described.labels[k].casefold().removesuffix("name").strip(" _#") for k in with_names(described)}
+        position = next((k for k, word in words.items() if _HEADINGS & {word, word[:-1]}), None)
     if position is not None:
-        described.take(position, headings.Heading(headings.FLUID), words)
-    return position, naming
+        described.take(position, Heading(FLUID), "the fluid" + ", or the balance of the components" * beside_amounts)
+    return position
 
 
 def _may_be_long(described: Description) -> bool:
     """Beside a column that could be their amounts, the names may be those of one mixture's components."""
-    sums = (
-        total for k in described.unknown() if described.labels[k] for total in list(accumulate(described.values(k)))[1:]
-    )
-    return any(abs(total / whole - 1) < 0.03 for total in sums for whole in (1, 100))
+    sums = (list(accumulate(described.values(k)))[1:] for k in described.unknown() if described.labels[k])
+    return any(abs(total / whole - 1) < 0.03 for totals in sums for total in totals for whole in (1, 100))

@@ -9,7 +9,7 @@ from pathlib import Path
 import numpy as np
 
 from .. import metrology
-from .._base.arrays import Array, Index
+from .._base.arrays import Array, Index, Mask
 from .._base.checks import ISOTHERM_WIDTH, VACUUM_NOISE, VACUUM_PRESSURE
 from ..catalogue import registry
 from ..composition.names import find_name
@@ -17,7 +17,8 @@ from ..fluid import Fluid
 from ..solver.volumetric import pure_name
 from .chunk import Chunk, TableColumn
 from .columns import headings
-from .doubts import option
+from .columns.headings import CAPACITANCE, EPSILON
+from .doubts import option, tell
 from .files.source import ReadingOptions
 from .fluid_column import take_fluid_column
 from .reader import Reader, open_table
@@ -46,21 +47,15 @@ class Measurements:
     """A row that cannot be used is NaN, with its reason in ``chunk.problems``."""
 
     fluid: str
-    labels: list[str]
+    reader: Reader
     chunk: Chunk
-    position: str
+    is_own: Mask  # and not another fluid's
     T: Array
     p: Array
-    cells: list[Array]  # ε by each cell
-    u_cells: Array  # of their mean, from the capacitances
-    other_fluid: Index
     rounding: tuple[Array, Array]  # of T and of p
-    reader: Reader
-
-    @property
-    def epsilon(self) -> Array:
-        mean: Array = np.mean(self.cells, axis=0)
-        return mean
+    cells: list[Array]  # ε by each cell
+    epsilon: Array  # their mean
+    u_cells: Array  # its uncertainty from the capacitances
 
     def refuse_wrong_phases(self, fluid: Fluid) -> None:
         """Fail the rows that rounding puts on the other side of the saturation line than their permittivity does."""
@@ -73,9 +68,8 @@ class Measurements:
 
     def usable(self, skip_bad_rows: bool) -> Index:
         """Return the rows for a fit or a plot, which must not lose a row unasked."""
-        bad = sorted(set(self.chunk.problems) - set(self.other_fluid.tolist()))
-        if bad and not skip_bad_rows:
-            where = f"{self.position} {self.chunk.numbers[bad[0]]}"
+        if not skip_bad_rows and (bad := sorted(i for i in self.chunk.problems if self.is_own[i])):
+            where = f"{self.reader.table.position} {self.chunk.numbers[bad[0]]}"
             raise ValueError(f"{where}: {self.chunk.problems[bad[0]]}; mend it, or pass --skip-bad-rows")
         return np.setdiff1d(np.arange(self.T.size), list(self.chunk.problems))
 
@@ -92,157 +86,104 @@ def read_measurements(
 ) -> Measurements:
     """`unnamed` stands in for a fluid that neither the option nor the table names, where none is needed."""
     with open_table(path, reading, laboratory=True) as reader:
-        T_column, p_column = reader.state(cell.T, None, cell.atmosphere).values()
-        role, columns = _reading_columns(reader, cell)
-        position, _ = take_fluid_column(reader.described, by_cells=True)
-        if position is None and not (fluid or unnamed):
-            reader.described.doubt("name the fluid with --fluid")
-        if position is not None and fluid is None:
-            _doubt_fluid(reader, reader.described.sample[position])
+        state, columns = reader.state(cell.atmosphere, T=cell.T, p=None), _reading_columns(reader, cell)
+        if (named := take_fluid_column(reader)) is None and not (fluid or unnamed):
+            reader.doubt("name the fluid with --fluid")
+        elif named is not None and fluid is None:
+            _only_fluid(reader, reader.sample[named])
         reader.finish()
         (chunk,) = reader.chunks(whole=True)
-        fluid, other_fluid = (
-            _select_fluid(reader, chunk, position, fluid)
-            if position is not None
-            else (fluid or unnamed or "", np.empty(0, dtype=np.intp))
-        )
-
-    assert isinstance(p_column, TableColumn)
-    p = p_column.read(chunk)
-    T = np.full(p.size, T_column) if isinstance(T_column, float) else T_column.read(chunk)
-    readings = [column.read(chunk) for column in columns]
+    fluid = fluid or (unnamed or "" if named is None else _only_fluid(reader, chunk.cells[named]))
+    is_own = np.full(len(chunk.numbers), True) if named is None else _rows_of(fluid, reader, chunk, named)
+    (p, dp), (T, dT) = state["p"].read(chunk), state["T"].read(chunk)
+    readings, u_cells = [column.read(chunk)[0] for column in columns], np.zeros(p.size)
     chunk.refuse(~(T > 0), "the temperature is not above 0 K")
     chunk.refuse(p < -VACUUM_PRESSURE, "the absolute pressure is negative; is it a gauge pressure?")
-    for values in readings:
-        if role == headings.CAPACITANCE:
-            chunk.refuse(values <= 0, "the capacitance is not positive")
-        else:
-            chunk.refuse(values < 1 - VACUUM_NOISE, "epsilon is below 1; if the column holds epsilon - 1, name it so")
-    u_cells = np.zeros(p.size)
-    _blank(chunk, T, p, *readings)
-    if role == headings.CAPACITANCE:
-        readings, u_cells = _permittivities(reader, chunk, T, p, readings, cell)
-        _blank(chunk, T, p, *readings)
-    if len(readings) == 2:
-        _compare_cells(chunk, readings[0], readings[1], reader, [column.position for column in columns])
-        _blank(chunk, T, p, *readings)
-    rounding = np.zeros(p.size) if isinstance(T_column, float) else T_column.rounding(chunk), p_column.rounding(chunk)
-    return Measurements(
-        fluid, reader.labels, chunk, reader.table.position, T, p, readings, u_cells, other_fluid, rounding, reader
-    )
+    if reader.headings[columns[0].position].role == CAPACITANCE:
+        chunk.refuse(np.fmin.reduce(readings) <= 0, "the capacitance is not positive")
+        chunk.blank(T, p, *readings)
+        readings, u_cells = _permittivities(chunk, T, p, readings, cell)
+    reason = "epsilon is below 1; if the column holds epsilon - 1, name it so"
+    chunk.refuse(np.fmin.reduce(readings) < 1 - VACUUM_NOISE, reason)
+    chunk.blank(*readings)
+    _compare_cells(reader, chunk, readings, [column.position for column in columns])
+    chunk.blank(T, p, *readings)
+    return Measurements(fluid, reader, chunk, is_own, T, p, (dT, dp), readings, np.mean(readings, axis=0), u_cells)
 
 
-def _blank(chunk: Chunk, *columns: Array) -> None:
-    for values in columns:
-        values[list(chunk.problems)] = np.nan
-
-
-def _compare_cells(chunk: Chunk, first: Array, second: Array, reader: Reader, positions: list[int]) -> None:
+def _compare_cells(reader: Reader, chunk: Chunk, readings: list[Array], positions: list[int]) -> None:
     """A column that is no second cell must not be averaged in."""
-    larger = np.maximum(first, second) - 1
-    apart = np.abs(first - second) > _CELLS_APART * larger + VACUUM_NOISE
+    larger, how = np.max(readings, axis=0) - 1, f"differ by over {100 * _CELLS_APART:g} % in epsilon - 1"
+    apart = np.ptp(readings, axis=0) > _CELLS_APART * np.abs(larger) + VACUUM_NOISE
     if apart.sum() > np.count_nonzero(larger > 2 * VACUUM_NOISE) / 2:
-        text = f"{reader.described.listed(positions)} differ by over {100 * _CELLS_APART:g} % in epsilon - 1"
-        reader.described.doubt(
-            f"{text}, so they are not two cells in one gas; drop one", dict.fromkeys(positions, ("ignore",))
-        )
+        text = f"{reader.listed(positions)} {how}, so they are not two cells in one gas; drop one"
+        reader.doubt(text, dict.fromkeys(positions, (headings.IGNORED,)))
         reader.settle()
-    chunk.refuse(apart, f"the two cells differ by over {100 * _CELLS_APART:g} % in epsilon - 1")
+    chunk.refuse(apart, f"the two cells {how}")
 
 
-def _reading_columns(reader: Reader, cell: CellOptions) -> tuple[str, list[TableColumn]]:
-    described, roles = reader.described, (headings.EPSILON, headings.CAPACITANCE)
+def _reading_columns(reader: Reader, cell: CellOptions) -> list[TableColumn]:
     corrections = cell.C_vacuum or cell.compressibility or cell.linear_compressibility or cell.cross_weight or cell.u_C
-    found = {k: h for role in roles for k in described.candidates(role) if (h := described.headings[k])}
-    found = {k: h for k, h in found.items() if k in described.chosen} or found
-    found = {k: h for k, h in found.items() if h.role == headings.CAPACITANCE and corrections} or found
+    found = {k: reader.headings[k] for role in (EPSILON, CAPACITANCE) for k in reader.candidates(role)}
+    found = {k: h for k, h in found.items() if k in reader.chosen} or found
+    found = {k: h for k, h in found.items() if h.role == CAPACITANCE and corrections} or found
     surest = max((h.certainty for h in found.values()), default=0)
-    found = {k: h for k, h in found.items() if h.certainty == surest or h.role == headings.CAPACITANCE}
+    found = {k: h for k, h in found.items() if h.certainty == surest or h.role == CAPACITANCE}
     if len({(h.role, h.offset) for h in found.values()}) != 1 or len(found) > 2:
-        text = (
-            f"{described.listed(list(found))} could each be the reading"
-            if found
-            else "no column is clearly the reading"
-        )
-        offered = found or {k: h for role in roles for k, h in described.of_role(role).items()}
-        answers = {k: [headings.spelling(h)] for k, h in offered.items()}
-        if found and all(k in described.chosen for k in found):
-            text, answers = (
-                f"{text}, and differ in kind or are too many; drop one",
-                {k: [headings.IGNORED] for k in found},
-            )
-        else:
-            text += "; name one or two"
-        described.doubt(
-            text,
-            answers
-            or {k: ["C", *described.likely(k, headings.Heading(headings.EPSILON))] for k in described.unlabelled()[:6]},
-        )
-        return "", []
-    role, columns = next(iter(found.values())).role, [reader.column(k) for k in found]
-    if role == headings.EPSILON and corrections:
-        described.doubt("the table holds permittivities, to which the options for capacitances do not apply")
+        text = f"{reader.listed(found)} could each be the reading" if found else "no column is clearly the reading"
+        offered = found or reader.of_role(EPSILON) | reader.of_role(CAPACITANCE)
+        guesses = {k: ["C", *reader.likely(k, headings.Heading(EPSILON))] for k in reader.unlabelled()[:6]}
+        reader.doubt_rivals(text, {k: [headings.spelling(h)] for k, h in offered.items()} or guesses, "name one or two")
+        return []
+    columns = [reader.column(k) for k in found]
+    if corrections and any(h.role == EPSILON for h in found.values()):
+        reader.doubt("the table holds permittivities, to which the options for capacitances do not apply")
     # A ratio to the same column's vacuum readings needs no unit.
-    if cell.C_vacuum or cell.u_C or (cell.cross_weight and any(column.has_unit for column in columns)):
-        for column in (column for column in columns if not column.has_unit):
-            described.doubt_unit({column.position: found[column.position]})
-    return role, columns
+    bare = [column.position for column in columns if not (column.unit_columns or reader.unit(found[column.position]))]
+    for k in bare if cell.C_vacuum or cell.u_C or (cell.cross_weight and len(bare) < len(columns)) else ():
+        reader.doubt_unit({k: found[k]})
+    return columns
 
 
-def _doubt_fluid(reader: Reader, cells: Sequence[str]) -> list[str]:
-    listed = sorted({find_name(registry.current(), cell) or cell.strip() for cell in set(cells)} - {""})
-    if len(listed) != 1:
-        each = (option("fluid", name) for name in listed[:20])
-        reader.described.doubt(f"the table holds {listed[:20]}; choose one with --fluid", None, *each)
-    return listed
+def _only_fluid(reader: Reader, cells: Sequence[str]) -> str:
+    if len(listed := sorted({_name(cell) for cell in set(cells)} - {""})[:20]) != 1:
+        each = (option("fluid", name) for name in listed)
+        reader.doubt(f"the table holds {listed}; choose one with --fluid", None, *each)
+    return "".join(listed[:1])
 
 
-def _select_fluid(reader: Reader, chunk: Chunk, position: int, fluid: str | None) -> tuple[str, Index]:
-    """Return the fluid, and the rows that the column of fluids gives to another."""
-    if fluid is None:
-        listed = _doubt_fluid(reader, chunk.cells[position])
-        reader.settle()
-        fluid = listed[0]
-    names = {cell: find_name(registry.current(), cell) or cell.strip() for cell in set(chunk.cells[position])}
-    own = np.array([names[cell] in (pure_name(fluid) or fluid, fluid) for cell in chunk.cells[position]])
-    if not own.any():
+def _name(cell: str) -> str:
+    return find_name(registry.current(), cell) or cell.strip()
+
+
+def _rows_of(fluid: str, reader: Reader, chunk: Chunk, position: int) -> Mask:
+    """Refuse the rows that the column of fluids gives to another, and return the rest."""
+    names, wanted = {cell: _name(cell) for cell in set(chunk.cells[position])}, (pure_name(fluid), fluid)
+    if not (is_own := np.array([names[cell] in wanted for cell in chunk.cells[position]])).any():
         text = f"no row is of {fluid}: the table holds {sorted(set(names.values()))[:20]}"
-        reader.described.doubt(f"{text}; if that is wrong, drop that column", {position: [headings.IGNORED]})
-        reader.settle()
-    chunk.refuse(~own, f"not {fluid}")
-    return fluid, np.flatnonzero(~own)
+        reader.doubt(f"{text}; if that is wrong, drop that column", {position: [headings.IGNORED]})
+    reader.settle()
+    chunk.refuse(~is_own, f"not {fluid}")
+    return is_own
 
 
-def _permittivities(
-    reader: Reader,
-    chunk: Chunk,
-    T: Array,
-    p: Array,
-    readings: list[Array],
-    cell: CellOptions,
-) -> tuple[list[Array], Array]:
+def _permittivities(chunk: Chunk, T: Array, p: Array, Cs: list[Array], cell: CellOptions) -> tuple[list[Array], Array]:
     if cell.cross_weight is not None:
-        if len(readings) != 2:
+        if len(Cs) != 2:
             raise ValueError("--cross-weight needs two capacitance columns")
-        readings = [metrology.cross_capacitance(readings[0], readings[1], weight=cell.cross_weight)]
-    if cell.C_vacuum and len(cell.C_vacuum) != len(readings):
-        raise ValueError(f"the table has {len(readings)} cell(s); give --C-vacuum once for each")
+        Cs = [metrology.cross_capacitance(Cs[0], Cs[1], weight=cell.cross_weight)]
+    if cell.C_vacuum and len(cell.C_vacuum) != len(Cs):
+        raise ValueError(f"the table has {len(Cs)} cell(s); give --C-vacuum once for each")
+    strains = {"compressibility": cell.compressibility, "linear_compressibility": cell.linear_compressibility}
     strain = "linear_compressibility" if cell.linear_compressibility else "compressibility"
-    if not (cell.compressibility or cell.linear_compressibility):
-        reader.tell("the cell's deformation is not corrected for; --compressibility would do so")
-    u_C = cell.u_C[1].to_si(cell.u_C[0]) if cell.u_C else 0.0
-    estimates = []
-    unread = "".join(f" (line {chunk.numbers[i]}: {why})" for i, why in sorted(chunk.problems.items())[:1])
-    for k, C in enumerate(readings):
-        vacuum = (
-            np.full(C.size, cell.C_vacuum[k][1].to_si(cell.C_vacuum[k][0]))
-            if cell.C_vacuum
-            else _vacuum(T, p, C, unread)
-        )
+    if not strains[strain]:
+        tell("the cell's deformation is not corrected for; --compressibility would do so")
+    u_C, estimates = cell.u_C[1].to_si(cell.u_C[0]) if cell.u_C else 0.0, []
+    vacuums = [unit.to_si(value) for value, unit in cell.C_vacuum] or [_vacuum(chunk, T, p, C) for C in Cs]
+    for C, vacuum in zip(Cs, vacuums, strict=True):
         ratio = C / vacuum * (1 + (cell.compressibility / 3 + cell.linear_compressibility) * p)
         chunk.refuse(low := ratio < 1 - VACUUM_NOISE / 2, "the capacitance is below the vacuum's")
-        values = {"C": np.where(low, np.nan, C), "C_vacuum": vacuum, "p": p, "compressibility": cell.compressibility}
-        values["linear_compressibility"] = cell.linear_compressibility
+        values = {"C": np.where(low, np.nan, C), "C_vacuum": vacuum, "p": p, **strains}
         spreads = {"C": u_C, "C_vacuum": u_C, strain: cell.u_compressibility}
         estimates.append(metrology.propagate(metrology.permittivity_from_capacitance, values, spreads))
     # The cells' readings are independent, but they share one material.
@@ -251,14 +192,14 @@ def _permittivities(
     return [e.value for e in estimates], np.sqrt(independent + shared**2) / len(estimates)
 
 
-def _vacuum(T: Array, p: Array, C: Array, unread: str) -> Array:
+def _vacuum(chunk: Chunk, T: Array, p: Array, C: Array) -> Array:
     """Return for each row the mean of its isotherm's readings under vacuum."""
     vacuum = np.full(C.size, np.nan)
     for group in isotherms(T):
         empty = group[np.abs(p[group]) <= VACUUM_PRESSURE]
         if not empty.size or np.ptp(T[group]) > ISOTHERM_WIDTH:
-            raise ValueError(
-                f"the rows near {T[group[0]]:.5g} K are no isotherm with a reading at p = 0{unread}; give --C-vacuum"
-            )
+            text = f"the rows near {T[group[0]]:.5g} K are no isotherm with a reading at p = 0"
+            text += "".join(f" (line {chunk.numbers[i]}: {why})" for i, why in sorted(chunk.problems.items())[:1])
+            raise ValueError(f"{text}; give --C-vacuum")
         vacuum[group] = C[empty].mean()
     return vacuum

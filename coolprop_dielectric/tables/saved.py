@@ -13,13 +13,17 @@ from typing import Any
 from .._base.errors import suggestion
 from .._base.files import replacing
 from . import limits, units
-from .columns import headings
+from .columns import headings, remarks
+from .columns.headings import Heading
 from .columns.meanings import Meanings
 from .description import Description
+from .doubts import tell
+from .files.cells import format_note
 from .files.source import DECIMALS, DELIMITERS, ReadingOptions
 
 VERSION = 1
 OPEN = "?"
+_IGNORED = Heading(headings.IGNORED)
 # Each setting's values, or None for any text. They are the options of the same names.
 _SETTINGS: dict[str, Mapping[str, str] | None] = {
     "layout": {name: name for name in ("rows", "columns", "long")},
@@ -71,8 +75,8 @@ class Saved:
         changes = [
             f"{what} {', '.join(map(repr, names)):.500}" for what, names in (("new:", new), ("gone:", gone)) if names
         ]
-        if described.gist != set(self.remarks):
-            changes.append(f"its remarks now say {sorted(described.gist)}, and said {sorted(self.remarks)}")
+        if (gist := _gist(described)) != sorted(set(self.remarks)):
+            changes.append(f"its remarks now say {gist}, and said {sorted(self.remarks)}")
         if changes:
             raise ValueError(
                 f"the table's headings are not those in {self.path} ({'; '.join(changes)}); "
@@ -91,6 +95,24 @@ class Saved:
             if self.columns[described.keys[k]] == OPEN and not (is_settled or described.keys[k] in doubted):
                 text = f"{self.path} leaves {described.listed([k])} open; write its meaning there, or give it"
                 described.doubt(text, {k: [headings.spelling(heading), headings.IGNORED]})
+
+
+def _gist(described: Description) -> list[str]:
+    """Return what the titles, footnotes and number formats say of units."""
+    said = {note for text in described.table.titles for note in remarks.gist(text)}
+    return sorted(said | {format_note(cell) for cells in described.sample for cell in cells} - {""})
+
+
+def _meanings(described: Description) -> dict[str, str]:
+    """Return each column's meaning as --column takes it, or the mark of a doubt."""
+    found = dict(described.table.gathered)
+    for k, key in enumerate(described.keys):
+        own = described.headings.get(k, _IGNORED)
+        # What this command has no use for keeps its meaning, since another may.
+        is_for_another = described.asked.isdisjoint([own.role, own.component]) and own.certainty > headings.BY_UNIT
+        heading = described.taken.get(k, own if k in described.chosen or is_for_another else _IGNORED)
+        found[key] = OPEN if heading.fault else headings.spelling(heading)
+    return found | {key: OPEN for doubt in described.doubts for key in doubt.answers}
 
 
 def _is_component(meaning: str) -> bool:
@@ -155,8 +177,12 @@ def _setting(name: str, value: Any) -> Any:
     return allowed[value] if allowed else value
 
 
-def save(path: Path, described: Description, settings: Mapping[str, Any]) -> None:
-    """`settings` are how the file was read, under the options' names."""
+def save(path: Path, described: Description, delimiter: str | None, marks: set[str]) -> None:
+    """`marks` are the decimal marks that the table's numbers show."""
+    settings = vars(described.options) | {"layout": described.table.layout, "delimiter": delimiter}
+    settings["decimal"] = settings["decimal"] or (min(marks) if len(marks) == 1 and delimiter else None)
+    # A unit belongs to its column's meaning, unless each row has its own.
+    settings |= {f"{role}_unit": None for role in {headings.T, headings.P} - described.by_row}
     lines = [f"{_PREAMBLE}version = {VERSION}"]
     for name, allowed in _SETTINGS.items():
         asking = [doubt for doubt in described.doubts if not doubt.answers and f"--{name} " in "".join(doubt.options)]
@@ -167,20 +193,21 @@ def save(path: Path, described: Description, settings: Mapping[str, Any]) -> Non
             word = next((word for word, own in (allowed or {}).items() if own == value), None if allowed else value)
             lines += [f"{name} = {_quoted(word)}"] if word else []
     lines += [f"header_row = {settings['header_row']}"] if settings.get("header_row") else []
-    if described.gist:
+    if gist := _gist(described):
         lines += ["# What the titles, footnotes and number formats say of units. A change stops the run."]
-        lines += [f"remarks = [{', '.join(map(_quoted, sorted(described.gist)))}]"]
+        lines += [f"remarks = [{', '.join(map(_quoted, gist))}]"]
     lines += ["", "[columns]"]
     untold = [doubt for doubt in described.doubts if doubt.answers]
-    for key, meaning in described.meanings().items():
+    for key, meaning in _meanings(described).items():
         lines += [line for doubt in untold if key in doubt.answers for line in _comment(doubt.text)]
         untold = [doubt for doubt in untold if key not in doubt.answers]
         offers = [doubt.answers[key] for doubt in described.doubts if key in doubt.answers]
         likely = [*max(offers, key=len), headings.IGNORED] if offers else []
         hint = f"  # {' or '.join(map(_quoted, dict.fromkeys(likely)))}" * bool(likely)
-        lines.append(f"{_quoted(key)} = {_quoted(meaning or OPEN)}{hint}")
+        lines.append(f"{_quoted(key)} = {_quoted(meaning)}{hint}")
     with replacing(path) as draft:
         draft.write_text("\n".join(lines) + "\n", "utf-8", "backslashreplace")
+    tell(f"the columns' meanings are in {path}" + f', with "{OPEN}" for each doubt' * bool(described.doubts))
 
 
 def _quoted(text: str) -> str:

@@ -3,115 +3,83 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Collection, Iterator
 
 import numpy as np
 
-from .._base.arrays import Array, Mask
+from .._base.arrays import Array
 from ..composition.analysis import ROUNDING
 from ..composition.names import LUMPS
+from .amount_columns import AmountColumn
+from .chunk import Chunk
+from .columns.amounts import SPELLINGS
 
 # The share of a column's rows that must point to it.
 _NEARLY_ALL = 0.9
 _SAMPLE = 500
-_UNITS = {1e-6: "ppm", 0.01: "mol%", 1.0: "mol/mol"}
-_CARBONS = {
-    f"n-{name}": count
-    for count, name in enumerate(("Hexane", "Heptane", "Octane", "Nonane", "Decane", "Undecane", "Dodecane"), 6)
-}
+_HEAVY = ("Hexane", "Heptane", "Octane", "Nonane", "Decane", "Undecane", "Dodecane")
+# The fewest carbon atoms in a heavy end.
+_CARBONS = {f"n-{name}": count for count, name in enumerate(_HEAVY, 6)}
+_CARBONS |= {name: min(_CARBONS.get(part, 0) for part in parts) for name, parts in LUMPS.items()}
 # A component, what speaks against its column, and the meanings that would mend it.
 Question = tuple[str, str, list[str]]
 
 
 class SumCheck:
-    """Gathers evidence against each column, chunk by chunk. A user's own choice of a column is trusted."""
+    """Gathers evidence against each column, chunk by chunk. Arrays have a row for each column."""
 
-    def __init__(self, labels: Mapping[str, str], has_unit: Mapping[str, bool], steps: Mapping[str, float]) -> None:
-        """The suspects' `labels`, and for every component whether it has a unit and its last digit's value."""
-        self._labels, self._has_unit, self._steps = labels, has_unit, steps
-        self._seen: Counter[str] = Counter()
-        self._explained: Counter[tuple[str, float]] = Counter()
+    def __init__(self, columns: dict[str, AmountColumn], trusted: Collection[int]) -> None:
+        self._names, self._is_bare = list(columns), np.array([c.scale is None for c in columns.values()])
+        self._steps = np.array([[column.numbers.finest_digit] for column in columns.values()])
+        # An analysis is often normalised without what is given in ppm.
+        suspects = (c for c in columns.values() if c.position not in trusted and (c.scale or 1) > 1e-6)
+        self._suspects = [(self._names.index(c.heading.component), c.numbers.label) for c in suspects]
+        self._seen, self._explained = Counter[int](), Counter[tuple[int, float]]()
 
-    def check(self, given: Mapping[str, Array], scales: Mapping[str, Array], total: Array) -> Iterator[Question]:
+    def check(self, given: Array, scales: Array, total: Array) -> Iterator[Question]:
         """Yield each column whose dropping or rescaling explains the sums. A cell times its scale is a fraction."""
         rows = np.flatnonzero(total > 0)
         rows = rows[:: max(1, rows.size // _SAMPLE)]
-        raw = {name: values[rows] for name, values in given.items()}
-        units = {name: values[rows] for name, values in scales.items()}
-        x, total = {name: raw[name] * units[name] for name in raw}, total[rows]
-        noise = self._noise(raw, units)
+        raw, x, total, error = given[:, rows], given[:, rows] * scales[:, rows], total[rows], np.abs(total[rows] - 1)
+        # How far rounding takes a sum from the whole. Trailing zeros are often left off, so the finest step counts.
+        noise = 0.5 * np.min(self._steps * scales[:, rows], axis=0) * np.sqrt(np.sum(raw > 0, axis=0))
+        noise = np.clip(noise, ROUNDING, 0.002) * (1 + 1e-9)
         yield from self._subtotals(x, total, noise)
-        bare = sum((raw[name] for name in raw if not self._has_unit[name]), np.zeros(rows.size))
-        declared = sum((x[name] for name in raw if self._has_unit[name]), np.zeros(rows.size))
-        error = np.abs(total - 1)
-        for name, label in self._labels.items():
-            present = raw[name] > 0
-            self._seen[name] += int(present.sum())
+        bare, declared = raw[self._is_bare].sum(axis=0), x[~self._is_bare].sum(axis=0)
+        for k, label in self._suspects:
+            self._seen[k] += int(np.sum(raw[k] > 0))
             # The column in doubt may itself have decided between percentages and fractions.
-            rests = (
-                [total - x[name]]
-                if self._has_unit[name]
-                else [declared + (bare - raw[name]) * unit for unit in (0.01, 1)]
-            )
-            for unit in (0.0,) if self._has_unit[name] else (*_UNITS, 0.0):
-                left = np.min([np.abs(rest + raw[name] * unit - 1) for rest in rests], axis=0)
+            rests = declared + np.outer([0.01, 1], bare - raw[k]) if self._is_bare[k] else np.array([total - x[k]])
+            for unit in (1e-6, 0.01, 1.0, 0.0) if self._is_bare[k] else (0.0,):
+                left = np.abs(rests + raw[k] * unit - 1).min(axis=0)
+                fits = left <= np.minimum(noise, 0.2 * error)
                 # An analysis that was never normalised is off by more than its rounding, either way.
-                fits = (left <= np.minimum(noise, 0.2 * error)) | (
-                    (left < 0.01) & (error > 0.02) & (unit == 1e-6) & (rows.size > 2)
-                )
-                fits &= present & (error > noise) & (np.max(rests, axis=0) > 0)
-                self._explained[name, unit] += int(fits.sum())
-                if fits.any() and self._explained[name, unit] >= _NEARLY_ALL * self._seen[name]:
-                    how = (
-                        f"if {label!r} were in {_UNITS[unit]}" if unit else f"without {label!r}, if that is a subtotal"
-                    )
-                    text = f"the composition sums to {100 * total[fits][0]:.6g} %, and would be whole {how}"
-                    yield name, text, [f"{name} [{_UNITS[unit]}]"] if unit else []
+                fits |= (left < 0.01) & (error > 0.02) & (unit == 1e-6) & (rows.size > 2)
+                fits &= (raw[k] > 0) & (error > noise) & (rests.max(axis=0) > 0)
+                self._explained[k, unit] += int(fits.sum())
+                if fits.any() and self._explained[k, unit] >= _NEARLY_ALL * self._seen[k]:
+                    name, spelled = self._names[k], SPELLINGS.get(unit)
+                    text = f"the composition sums to {100 * total[fits][0]:.6g} %, and would be whole "
+                    text += f"if {label!r} were in {spelled}" if unit else f"without {label!r}, if that is a subtotal"
+                    yield name, text, [f"{name} [{spelled}]"] if unit else []
 
-    def _noise(self, raw: Mapping[str, Array], units: Mapping[str, Array]) -> Array:
-        """How far rounding takes a sum from the whole. Trailing zeros are often left off, so the finest step counts."""
-        step = np.min([self._steps[name] * units[name] for name in raw], axis=0)
-        noise: Array = np.maximum(ROUNDING, 0.5 * step * np.sqrt(sum(values > 0 for values in raw.values())))
-        return np.minimum(noise, 0.002) * (1 + 1e-9)
-
-    def _subtotals(self, x: Mapping[str, Array], total: Array, noise: Array) -> Iterator[Question]:
+    def _subtotals(self, x: Array, total: Array, noise: Array) -> Iterator[Question]:
         """A lump that equals the sum of its parts shows itself even in an analysis that is not normalised."""
-        for name, label in self._labels.items():
-            if name not in LUMPS:
+        for k, label in self._suspects:
+            if (name := self._names[k]) not in LUMPS:
                 continue
-            first = min(_CARBONS.get(part, 0) for part in LUMPS[name])
-            parts = [
-                other
-                for other in x
-                if other != name and (_CARBONS.get(other, _first_of(other)) >= first if first else other in LUMPS[name])
-            ]
-            present = x[name] > 0
-            same = present & (np.abs(sum(x[part] for part in parts) - x[name]) <= np.minimum(noise, 0.05 * x[name]))
-            is_whole = np.abs(total - 1) < np.abs(total - x[name] - 1)
-            if (
-                parts
-                and same.sum() >= max(1, _NEARLY_ALL * present.sum())
-                and not (is_whole[same].all() and same.sum() < 3)
-            ):
+            inside = {other for other, count in _CARBONS.items() if count >= _CARBONS[name] > 0} or LUMPS[name]
+            parts = [other for other in self._names if other != name and other in inside]
+            apart = np.abs(x[np.isin(self._names, parts)].sum(axis=0) - x[k])
+            same = (x[k] > 0) & (apart <= np.minimum(noise, 0.05 * x[k]))
+            is_chance = same.sum() < 3 and (np.abs(total - 1) < np.abs(total - x[k] - 1))[same].all()
+            if same.sum() >= _NEARLY_ALL * np.sum(x[k] > 0) and not is_chance:
                 yield name, f"{label!r} equals the sum of {', '.join(parts)}, so it seems to be their subtotal", []
 
-    def odd_cells(
-        self, given: Mapping[str, Array], unit: Array, total: Array, refuse: Callable[[Mask, str], None]
-    ) -> None:
+    def refuse_odd_cells(self, chunk: Chunk, given: Array, unit: Array, total: Array) -> None:
         """Refuse a row that is exactly whole once a single cell is taken in the other of percent and fraction."""
         rows = np.flatnonzero(np.abs(total - 1) > 2 * ROUNDING)
-        if not rows.size or rows.size > (1 - _NEARLY_ALL) * total.size + 1:
-            return
-        for name, label in self._labels.items():
-            if not self._has_unit[name]:
-                own = given[name][rows]
-                odd = np.zeros(total.size, dtype=bool)
-                odd[rows] = np.abs(total[rows] + own * (1.01 - 2 * unit[rows]) - 1) < 1e-9
-                refuse(
-                    odd, f"the composition would be whole if {label} were a percentage among fractions, or the reverse"
-                )
-
-
-def _first_of(name: str) -> int:
-    """Return the fewest carbon atoms in a heavy end, or 0 for anything else."""
-    return min(_CARBONS.get(part, 0) for part in LUMPS[name]) if name in LUMPS else 0
+        for k, label in self._suspects if rows.size <= (1 - _NEARLY_ALL) * total.size + 1 else ():
+            odd = rows[self._is_bare[k] & (np.abs(total[rows] + given[k, rows] * (1.01 - 2 * unit[rows]) - 1) < 1e-9)]
+            reason = f"the composition would be whole if {label} were a percentage among fractions, or the reverse"
+            chunk.refuse(odd, reason)

@@ -9,8 +9,7 @@ from collections.abc import Sequence
 from functools import cache
 from typing import Any, NamedTuple
 
-TEMPERATURE, PRESSURE, DENSITY, CAPACITANCE = "temperature", "pressure", "density", "capacitance"
-SPEED = "speed"
+TEMPERATURE, PRESSURE, DENSITY, CAPACITANCE, SPEED = "temperature", "pressure", "density", "capacitance", "speed"
 STANDARD_ATMOSPHERE = 101325.0  # Pa
 
 EXAMPLES = {
@@ -30,7 +29,7 @@ _USUAL = {
 
 _QUANTITY = re.compile(r"([-+]?(?:\d[\d.,]*|[.,]\d+)(?:[eE][-+]?\d+)?)\s*(.*)", re.DOTALL)
 # One comma before exactly three digits may group thousands or mark decimals.
-THOUSANDS_OR_DECIMALS = re.compile(r"[-+]?[1-9]\d{0,2},\d{3}")
+_THOUSANDS_OR_DECIMALS = re.compile(r"[-+]?[1-9]\d{0,2},\d{3}")
 
 
 class Unit(NamedTuple):
@@ -44,6 +43,14 @@ class Unit(NamedTuple):
 
     def to_si(self, value: Any, atmosphere: float = STANDARD_ATMOSPHERE) -> Any:
         return value * self.scale + (self.offset + atmosphere * self.gauge)
+
+    @property
+    def has_datum(self) -> bool:
+        return self.gauge or self.absolute
+
+    def with_datum(self, gauge: bool) -> Unit:
+        """Return the unit as gauge if `gauge`, unless it says itself which it is."""
+        return self if self.has_datum else self._replace(gauge=gauge)
 
 
 # A number with the unit that it was given in.
@@ -63,13 +70,10 @@ def _named() -> dict[str, dict[str, Unit]]:
     molar = {"mol/m3": 1.0, "kmol/m3": c.kilo, "mol/l": c.kilo, "mol/dm3": c.kilo, "mol/cm3": c.mega}
     mass = {"kg/m3": 1.0, "g/l": 1.0, "g/cm3": c.kilo, "kg/l": c.kilo, "lb/ft3": c.pound / c.foot**3}
     farads = {"F": 1.0, "nF": c.nano, "pF": c.pico, "fF": c.femto, "aF": c.atto}
-    speeds = dict.fromkeys(("m/s", "m/sec", "mps", "ms", "ms1"), 1.0) | dict.fromkeys(
-        ("ft/s", "ft/sec", "fts", "fps"), c.foot
-    )
+    speeds = dict.fromkeys(("m/s", "m/sec", "mps", "ms", "ms1"), 1.0)
+    speeds |= dict.fromkeys(("ft/s", "ft/sec", "fts", "fps"), c.foot)
     scales = {PRESSURE: pressure, DENSITY: molar | mass, CAPACITANCE: farads, SPEED: speeds}
-    found = {
-        kind: {name: Unit(scale, by_mass=name in mass) for name, scale in own.items()} for kind, own in scales.items()
-    }
+    found = {kind: {name: Unit(own[name], by_mass=name in mass) for name in own} for kind, own in scales.items()}
     return found | {TEMPERATURE: temperature | {"degF": Unit(rankine, c.zero_Celsius - 32 * rankine)}}
 
 
@@ -93,10 +97,8 @@ def _table() -> dict[str, dict[str, Unit]]:
 
 def spelling(unit: Unit, kind: str) -> str:
     """Return the unit's usual name, or "" if it has none. A pressure's says gauge or absolute."""
-    name = next(
-        (n for n, own in _named()[kind].items() if math.isclose(own.scale, unit.scale) and own.offset == unit.offset),
-        "",
-    )
+    same = (n for n, own in _named()[kind].items() if math.isclose(own.scale, unit.scale) and own.offset == unit.offset)
+    name = next(same, "")
     ends = ("a", "g") if name in ("bar", "mbar", "psi") else (" abs", " gauge")
     return name + ends[unit.gauge] if name and kind == PRESSURE else name
 
@@ -132,7 +134,7 @@ def require_unit(spelling: str, kind: str) -> Unit:
 def parse_number(text: str) -> float:
     """Return a number written with a decimal point or an unmistakable decimal comma."""
     text = text.strip().replace("−", "-")
-    if THOUSANDS_OR_DECIMALS.fullmatch(text):
+    if _THOUSANDS_OR_DECIMALS.fullmatch(text):
         raise ValueError(f"{text!r} is ambiguous: write {text.replace(',', '')} or {text.replace(',', '.')}")
     try:
         return float(text.replace(",", "."))
@@ -142,8 +144,7 @@ def parse_number(text: str) -> float:
 
 def parse_quantity(text: str, kind: str) -> tuple[float, Unit]:
     """Return the number and the unit of a text like "60 barg"."""
-    match = _QUANTITY.fullmatch(text.strip().replace("−", "-")) if len(text) <= 100 else None
-    if match is None:
+    if len(text) > 100 or not (match := _QUANTITY.fullmatch(text.strip().replace("−", "-"))):
         raise ValueError(f"{text!r:.40} is not a number followed by a unit of {kind} ({EXAMPLES[kind]})")
     if not match[2]:
         raise ValueError(f"{text!r:.40} has no unit; add one of {EXAMPLES[kind]}")

@@ -7,14 +7,14 @@ import re
 from ...composition.by_mass import MASS as MASS
 from ...composition.by_mass import MOLE as MOLE
 
-VOLUME = "volume"
+VOLUME, UNREADABLE = "volume", "unreadable"
 
 # The mole fraction that one of each unit is.
 SPELLINGS = {1e-9: "ppb", 1e-6: "ppm", 0.01: "mol%", 1.0: "mol/mol"}
-_SCALES = {"ppb": 1e-9, "ppm": 1e-6, "percent": 0.01, "fraction": 1.0}
+_SCALES = {"ppb": 1e-9, "ppm": 1e-6, "percent": 0.01, "%|pct": 0.01, "frac": 1.0}
 _MOLAR = re.compile(
     r"(?:^|[\s_,\-(\[])[(\[]?(?:(?P<ppm>ppmv?|ppm[\s_(]?mol|[µμu]mol/mol)|(?P<ppb>ppbv?|ppb[\s_(]?mol|nmol/mol)"
-    r"|(?P<fraction>(?:(?:mole?|molar)[\s_]?)?frac(?:tions?)?|k?mol/k?mol)"
+    r"|(?P<frac>(?:(?:mole?|molar)[\s_]?)?frac(?:tions?)?|k?mol/k?mol)"
     r"|(?P<percent>(?:mole?|molar|m)?[\s_.\-]?(?:%|pct|percent)(?:\s?mole?)?))[)\]]{0,2}$",
     re.IGNORECASE,
 )
@@ -24,14 +24,10 @@ _NOT_MOLAR_SHARE = (
     rf"{_BASIS}[\s_.\-(\[]*(?:{_SHARE}|basis)|(?!pp[mb][\s_(]*v){_SHARE}[\s_.\-(\[]*(?:by\s)?{_BASIS}(?!/)"
     r"|(?:%[\s(]*)?(?:w/w|m/m|v/v|[kmµμu]?g/k?g)"
 )
-_MASS_PER = (
-    r"(?:mass|vol(?:ume)?)[\s_]*flows?|(?:[kmµμu]?g|lbs?|gr|grains?)/[a-z\d³^ ]+|(?:t|tonnes?)/(?:hr?|d|day|yr?)"
-)
+_FLOW = r"(?:mass|vol(?:ume)?)[\s_]*flows?|(?:[kmµμu]?g|lbs?|gr|grains?)/[a-z\d³^ ]+|(?:t|tonnes?)/(?:hr?|d|day|yr?)"
 _CONCENTRATION = re.compile(r"(?P<mass>[mμu]?g|lb|gr)(?:s|ains?)?/(?:(?P<state>[ns])?m3|(?P<feet>mm|100|c)s?cf)")
-_SHARES, _ALL = (
-    re.compile(rf"(?<![^\W_])(?:{pattern})(?![^\W_])", re.IGNORECASE)
-    for pattern in (_NOT_MOLAR_SHARE, f"{_NOT_MOLAR_SHARE}|{_MASS_PER}")
-)
+_SHARES = re.compile(rf"(?<![^\W_])(?:{_NOT_MOLAR_SHARE})(?![^\W_])", re.IGNORECASE)
+_ALL = re.compile(rf"(?<![^\W_])(?:{_NOT_MOLAR_SHARE}|{_FLOW})(?![^\W_])", re.IGNORECASE)
 _BARE_BASIS = re.compile(r"(?:by )?(?:wt|weight|mass|vol|volume|area)\.?", re.IGNORECASE)
 
 
@@ -56,6 +52,10 @@ def other_basis(text: str, shares_only: bool = False) -> str | None:
     return match[0] if match else None
 
 
+def is_unit(text: str) -> bool:
+    return bool(scale_of(text) or other_basis(text))
+
+
 def without_basis(text: str) -> str:
     return " ".join(re.sub(r"[(\[][\s%]*[)\]]+", "", _ALL.sub("", text)).split()).strip(" _-,")
 
@@ -65,17 +65,17 @@ def says_moles(unit: str) -> bool:
 
 
 def share(text: str) -> tuple[str, float | None]:
-    """Return the basis and the scale of a unit that is not molar. The basis is empty if it cannot be converted."""
-    unit = (other_basis(text) or "").casefold()
+    """Return the basis and the scale that a heading or a unit states, each empty if it does not."""
+    if not (unit := (other_basis(text) or "").casefold()):
+        return MOLE if says_moles(text) else "", split_unit(text)[1]
     if match := re.search(r"(?<![a-z])([kmμu]?)g/(k?)g\b", unit):
         grams = {"k": 3, "": 0, "m": -3, "μ": -6, "u": -6}
         power = grams[match[1]] - grams[match[2]]
-        return (MASS, float(f"1e{power}")) if power <= 0 else ("", None)
+        return (MASS, float(f"1e{power}")) if power <= 0 else (UNREADABLE, None)
     # A liquid's volumes are not additive, and the rest are no shares of the whole.
-    if not unit or re.search(r"liq|lv|area|flow", unit) or ("/" in unit and not re.search(r"\b([wmv])/\1\b", unit)):
-        return "", None
-    scales = {"ppb": 1e-9, "ppm": 1e-6, "%|pct|percent": 0.01, "frac": 1.0}
-    scale = next((scale for word, scale in scales.items() if re.search(word, text, re.IGNORECASE)), None)
+    if re.search(r"liq|lv|area|flow", unit) or ("/" in unit and not re.search(r"\b([wmv])/\1\b", unit)):
+        return UNREADABLE, None
+    scale = next((scale for word, scale in _SCALES.items() if re.search(word, text, re.IGNORECASE)), None)
     return VOLUME if "v" in unit else MASS, scale
 
 
@@ -91,14 +91,12 @@ def concentration(text: str) -> tuple[float, bool] | None:
     """For a mass in a standard volume of gas, return the kg per mole of gas that one is, and if the unit says which."""
     from scipy import constants as c
 
-    match = _CONCENTRATION.fullmatch(re.sub(r"[\s^()]", "", (other_basis(text) or "").casefold().replace("³", "3")))
-    if match is None:
+    unit = re.sub(r"[\s^()]", "", (other_basis(text) or "").casefold().replace("³", "3"))
+    if not (match := _CONCENTRATION.fullmatch(unit)):
         return None
     mass = {"mg": 1e-6, "g": 1e-3, "lb": c.pound, "gr": c.grain}.get(match["mass"], 1e-9)
-    if match["feet"]:
-        volume, T = (1e6 if match["feet"] == "mm" else 100) * c.foot**3, 288.706
-    else:
-        volume, T = 1.0, 273.15 if match["state"] == "n" else 288.15
+    volume = (1e6 if match["feet"] == "mm" else 100) * c.foot**3 if match["feet"] else 1.0
+    T = 288.706 if match["feet"] else 273.15 if match["state"] == "n" else 288.15
     return mass / (c.atm * volume / (c.R * T)), bool(match["feet"] or match["state"])
 
 

@@ -4,15 +4,14 @@ from __future__ import annotations
 
 import re
 import unicodedata
-from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import lru_cache
-from typing import Any
 
 from ...catalogue import registry
 from ...composition.names import find_name
 from .. import units
 from . import amounts, vocabulary
+from .amounts import MASS, VOLUME
 
 T, P, EPSILON, CAPACITANCE, COMPONENT = "T", "p", "epsilon", "C", "component"
 # A fluid's name; in a table of one row a component, that component's name, its amount, and its sample.
@@ -26,12 +25,7 @@ NAMES = KINDS | {EPSILON: "permittivity", SOUND: "speed of sound", RELATIVE_DENS
 # How sure a heading is. One that only has a fitting unit or mentions a name, is offered to the user.
 NAMED, BY_LETTER, BY_UNIT = 3, 2, 1
 
-_WORDS = {
-    T: vocabulary.TEMPERATURE,
-    P: vocabulary.PRESSURE,
-    CAPACITANCE: vocabulary.CAPACITANCE,
-    SOUND: vocabulary.SOUND,
-}
+WORDS = {T: vocabulary.TEMPERATURE, P: vocabulary.PRESSURE, CAPACITANCE: vocabulary.FARADS, SOUND: vocabulary.SOUND}
 _LETTERS = {T: r"t(?:[1-9]|90|68)?", P: r"p[1-9]?", CAPACITANCE: r"c(?:[1-9abx]|tb|io)?", SOUND: "[wc]"}
 _PLAIN_ROLES = {
     **dict.fromkeys(("component", "components", "compound", "species", "constituent", "componentname"), NAME),
@@ -49,9 +43,7 @@ _EPSILON = re.compile(
 )
 _RELATIVE_DENSITY = re.compile(r"(?:real)?(?:rel(?:ative)?density|specificgravity|sg|rd|dichteverhältnis)-?")
 # An analyser's tag, and a simulator's "Comp Mole Frac (Methane)".
-_AROUND_A_COMPONENT = re.compile(
-    r"(?:GC|AI|AT|AIT)(?:[-_]?\d+[A-H]?)?[_.:](.+)|(?:master )?comp (?:mole? frac(?:tion)?)? ?\((.+)\)", re.IGNORECASE
-)
+_AROUND = r"(?:GC|AI|AT|AIT)(?:[-_]?\d+[A-H]?)?[_.:](.+)|(?:master )?comp (?:mole? frac(?:tion)?)? ?\((.+)\)"
 _TRACE = "trace of "
 _POWER_OF_TEN = re.compile(r"(?:\b|_|x)(?:10+|0\.0*1|10\^-?\d+|10⁻?[⁰¹²³⁴-⁹]+|1e[-+]?\d+)\s*$", re.IGNORECASE)
 
@@ -78,12 +70,18 @@ class Heading:
     def is_component(self) -> bool:
         return self.role == COMPONENT and self.certainty > BY_UNIT
 
+    @property
+    def written(self) -> units.Unit:
+        """The quantity's unit as it is written, or else SI."""
+        return find_unit(self.unit, self.role) or units.Unit(1.0)
+
     def rank(self, wanted: str | None = None) -> tuple[int, int]:
         """Of several columns for the same amount, that of the lowest rank is read."""
-        by_basis = (
-            0 if wanted == self.basis == amounts.MASS else {amounts.MASS: 2, amounts.VOLUME: 3}.get(self.basis, 1)
-        )
+        by_basis = 0 if wanted == self.basis == MASS else {MASS: 2, VOLUME: 3}.get(self.basis, 1)
         return 5 if self.fault else 4 if self.unit else by_basis, -self.certainty
+
+
+AMOUNT_UNIT = Heading(UNIT, component=AMOUNT)
 
 
 @lru_cache(maxsize=4096)
@@ -95,12 +93,10 @@ def meanings(label: str, laboratory: bool) -> Heading | None:
     if found := _dimensionless(text):
         return found
     other = amounts.other_basis(text)
-    bare, scale = (amounts.without_basis(text), None) if other else amounts.split_unit(text)
-    amount = Heading(AMOUNT, scale=scale, basis=amounts.MOLE if amounts.says_moles(text) and not other else "")
-    amount = with_basis(amount, text) if other else amount
-    role = _PLAIN_ROLES.get(
-        re.sub(r"[\W_]", "", bare.casefold()), AMOUNT if (scale or other) and bare in ("", other) else None
-    )
+    bare = amounts.without_basis(text) if other else amounts.split_unit(text)[0]
+    amount = with_share(Heading(AMOUNT), text)
+    is_only_a_unit = (amount.scale or other) and bare in ("", other)
+    role = _PLAIN_ROLES.get(re.sub(r"[\W_]", "", bare.casefold()), AMOUNT if is_only_a_unit else None)
     if role == AMOUNT or (role and not other):
         return replace(amount, role=role)
     if not laboratory and (name := _component(*(() if other else (text,)), re.sub(r"^\(([^()]*)\)$", r"\1", bare))):
@@ -114,36 +110,34 @@ def _mentioned(text: str, bare: str, amount: Heading | None) -> Heading | None:
     """A heading that names a thing among other words is that thing if they are harmless, and else may be."""
     parts = re.findall(r"[^\s_.,:/()\[\]%]+", re.sub(r"(?i)-?(gehalt|anteil)", r" \1", bare if amount else text))
     known = vocabulary.CONTENT | vocabulary.PLACE | vocabulary.ANYWHERE | vocabulary.INSTRUMENT
-    words = {*vocabulary.words(text)}
-    if words & (vocabulary.OTHER_QUANTITY - {"oil"} | vocabulary.NOT_MEASURED) or len(parts) > 8:
+    if len(parts) > 8 or (vocabulary.OTHER_QUANTITY - {"oil"} | vocabulary.NOT_MEASURED) & {*vocabulary.words(text)}:
         return None
     # An analyser's tag, such as AT-101, says nothing.
-    count = len(parts)
-    parts = [part for part in parts if not re.fullmatch(r"(?:\d+-?)?[A-Z]{2,3}-?\d{3,}[A-Z]?", part)]
-    telling = [part for part in parts if not {*vocabulary.words(part)} <= known or not part.isascii()]
+    untagged = [part for part in parts if not re.fullmatch(r"(?:\d+-?)?[A-Z]{2,3}-?\d{3,}[A-Z]?", part)]
+    telling = [part for part in untagged if not {*vocabulary.words(part)} <= known or not part.isascii()]
     if not re.search(r"\b10+\b|1e", text) and (found := _dimensionless(" ".join(telling))):
         return replace(found, certainty=BY_LETTER)
     if re.search(f"(?<![a-z])(?:{_EPSILON_WORD})(?![a-z])", text.casefold()):
         return Heading(EPSILON, BY_UNIT)
     if amount is None:
         return None
-    rest = [part for part in parts if not {*vocabulary.words(part)} <= vocabulary.CONTENT or not part.isascii()]
-    if len(rest) < count and (name := _component(" ".join(rest))):
+    rest = [part for part in untagged if not {*vocabulary.words(part)} <= vocabulary.CONTENT or not part.isascii()]
+    if len(rest) < len(parts) and (name := _component(" ".join(rest))):
         return replace(amount, role=COMPONENT, component=name, certainty=BY_LETTER)
     names = {name for part in re.split(r"[\s\-_.,:/()\[\]%]", bare) if len(part) > 1 and (name := _component(part))}
     return replace(amount, role=COMPONENT, component=names.pop(), certainty=BY_UNIT) if len(names) == 1 else None
 
 
-def with_basis(heading: Heading, text: str) -> Heading:
-    """Add a unit by mass or by volume to an amount's heading."""
+def with_share(heading: Heading, text: str) -> Heading:
+    """Add to an amount's heading what the text says of its basis and its unit."""
     basis, scale = amounts.share(text)
-    if not basis and not (heading.scale or heading.basis) and amounts.concentration(text):
+    if not (heading.scale or heading.basis) and amounts.concentration(text):
         return replace(heading, unit=amounts.other_basis(text), trace=True)
-    if not basis:
+    if basis == amounts.UNREADABLE:
         return replace(heading, fault=amounts.not_readable(amounts.other_basis(text) or text))
     both = (amounts.spelling(heading.basis, heading.scale or scale), amounts.spelling(basis, scale or heading.scale))
     # An ideal gas's volumes are its moles.
-    if heading.basis and (heading.basis == amounts.MASS) != (basis == amounts.MASS):
+    if heading.basis and basis and (heading.basis == MASS) != (basis == MASS):
         return replace(heading, fault=f"is by {heading.basis}, but the file also says {text!r:.40}", conflict=both)
     if scale and heading.scale not in (None, scale):
         return replace(heading, fault="has two units", conflict=both)
@@ -152,11 +146,9 @@ def with_basis(heading: Heading, text: str) -> Heading:
 
 def _component(*spellings: str) -> str | None:
     catalogue, bare = registry.current(), spellings[-1]
-    inner = filter(None, match.groups()) if (match := _AROUND_A_COMPONENT.fullmatch(bare)) else ()
-    for spelling in (*spellings, re.sub(r"^[xyzXYZ](?:[_ ]|\((?=.*\)$))", "", bare), *inner):
-        if name := find_name(catalogue, spelling):
-            return name
-    return None
+    inner = filter(None, match.groups()) if (match := re.fullmatch(_AROUND, bare, re.IGNORECASE)) else ()
+    tried = (*spellings, re.sub(r"^[xyzXYZ](?:[_ ]|\((?=.*\)$))", "", bare), *inner)
+    return next(filter(None, (find_name(catalogue, spelling) for spelling in tried)), None)
 
 
 def _compact(text: str) -> str:
@@ -168,8 +160,7 @@ def _compact(text: str) -> str:
 
 def power_of_ten(text: str) -> int | None:
     """Return the exponent of a factor such as "×10⁻³", "1e-3" or "x1000"."""
-    match = re.fullmatch(r"[x*·/]?(?:(?:1(?:\.0+)?e|10(?=-))([-+]?\d\d?)|1(0+)|0\.(0*1))", _compact(text))
-    if match is None:
+    if not (match := re.fullmatch(r"[x*·/]?(?:(?:1(?:\.0+)?e|10(?=-))([-+]?\d\d?)|1(0+)|0\.(0*1))", _compact(text))):
         return None
     return int(match[1]) if match[1] else len(match[2]) if match[2] else -len(match[3])
 
@@ -182,29 +173,24 @@ def _dimensionless(text: str) -> Heading | None:
     return Heading(RELATIVE_DENSITY) if _RELATIVE_DENSITY.fullmatch(key) else None
 
 
-def _splits(text: str) -> Iterator[tuple[str, str]]:
-    """Yield each way to cut the text into a name and a unit, longest unit first."""
-    for match in re.finditer(r"^|[\s_,/:.\-]|(?=[\[(°º℃℉])|(?<=[a-z]{3})(?=[A-Z])", text):
-        name = text[: match.start()]
-        # In "p [10^5 Pa]" or "p/100 kPa", the unit is not the last word alone.
-        inside = name.count("[") + name.count("(") > name.count("]") + name.count(")")
-        if not inside and not _POWER_OF_TEN.search(name):
-            yield name, text[match.end() :]
+def find_unit(text: str | None, role: str) -> units.Unit | None:
+    return units.find_unit(text or "", KINDS[role])
 
 
 def split_unit(text: str, role: str) -> tuple[str, str | None]:
-    """Return the name, and the unit if it is one of that quantity."""
-    cuts = (
-        (name, unit.strip())
-        for name, unit in _splits(text)
-        if (name or len(unit) > 2) and units.find_unit(unit, KINDS[role])
-    )
-    return next(cuts, (text, None))
+    """Return the name, and the longest unit of that quantity that follows it."""
+    for cut in re.finditer(r"^|[\s_,/:.\-]|(?=[\[(°º℃℉])|(?<=[a-z]{3})(?=[A-Z])", text):
+        name, unit = text[: cut.start()], text[cut.end() :]
+        # In "p [10^5 Pa]" or "p/100 kPa", the unit is not the last word alone.
+        is_part = name.count("[") + name.count("(") > name.count("]") + name.count(")") or _POWER_OF_TEN.search(name)
+        if not is_part and (name or len(unit) > 2) and find_unit(unit, role):
+            return name, unit.strip()
+    return text, None
 
 
 def is_unit(cell: str) -> bool:
     """Return whether the cell is a unit of temperature or pressure and no more; one letter could be anything."""
-    return len(cell.strip()) > 1 and any(units.find_unit(cell, KINDS[role]) for role in (T, P))
+    return len(cell.strip()) > 1 and any(find_unit(cell, role) for role in (T, P))
 
 
 def own_words(name: str, role: str) -> list[str]:
@@ -223,7 +209,7 @@ def judge(name: str, unit: str | None, role: str) -> Heading:
     lettered |= role == CAPACITANCE and unit is not None and words[:1] in (["cp"], ["cs"])
     if unit and role in (T, P) and words[1:][-1:] == [role.lower()]:  # "Bath T"
         words, lettered = [words[-1], *words[:-1]], True
-    rest = [word for word in words[lettered:] if word not in _WORDS[role]]
+    rest = [word for word in words[lettered:] if word not in WORDS[role]]
     # "Line C" and "Pump F" are not temperatures, but "TT-7 [K]" is.
     is_tag = bool(vocabulary.TAG.search(name))
     telling = unit is not None and (len(unit.strip(" ()[]")) > 1 or is_tag or unit in ("[K]", "(K)"))
@@ -233,7 +219,7 @@ def judge(name: str, unit: str | None, role: str) -> Heading:
     other |= role == SOUND and not vocabulary.NOT_MEASURED.isdisjoint(rest)
     # Other speeds than sound's are logged too, and "ms" is also a time.
     telling &= role != SOUND or "/" in (unit or "")
-    if not other and (_WORDS[role].intersection(words) or (telling and not name.strip() and role != SOUND)):
+    if not other and (WORDS[role].intersection(words) or (telling and not name.strip() and role != SOUND)):
         certainty = NAMED
     elif not other and lettered:
         certainty = NAMED if unit else BY_LETTER
@@ -242,17 +228,16 @@ def judge(name: str, unit: str | None, role: str) -> Heading:
     unknown = [word for word in rest if word not in vocabulary.OWN_STATE and word not in ("g", "speed", "velocity")]
     placed = vocabulary.PLACE | vocabulary.ANYWHERE | vocabulary.INSTRUMENT
     likely = bool(words) and (is_tag or all(word in placed for word in unknown))
-    gauge = doubtful = False
-    if role == P and vocabulary.ABSOLUTE.isdisjoint(words):
-        said = any(word in vocabulary.GAUGE or word in ("barg", "psig", "kpag", "mpag") for word in words)
-        gauge = said or "g" in words
-        # "Train G" and "Pressure gauge PG-1" name equipment.
-        instrument = re.search(r"\bga(?:u)?ge (?:[a-z]{1,3} ?)?\d", " ".join(words))
-        doubtful = gauge and bool(instrument or (unknown and not said))
-        # p_e is the standard symbol of gauge pressure in some countries, and an exit's pressure in others.
-        doubtful |= "".join(words) == "pe"
-    flags: dict[str, Any] = {"doubtful": doubtful, "qualified": bool(unknown), "other": other, "likely": likely}
-    return Heading(role, certainty, unit, gauge and not doubtful, **flags)
+    heading = Heading(role, certainty, unit, qualified=bool(unknown), other=other, likely=likely)
+    if role != P or vocabulary.ABSOLUTE.intersection(words):
+        return heading
+    said = any(word in vocabulary.GAUGE or word in ("barg", "psig", "kpag", "mpag") for word in words)
+    gauge = said or "g" in words
+    # "Train G" and "Pressure gauge PG-1" name equipment.
+    instrument = re.search(r"\bga(?:u)?ge (?:[a-z]{1,3} ?)?\d", " ".join(words))
+    # p_e is the standard symbol of gauge pressure in some countries, and an exit's pressure in others.
+    doubtful = (gauge and bool(instrument or (unknown and not said))) or "".join(words) == "pe"
+    return replace(heading, gauge=gauge and not doubtful, doubtful=doubtful)
 
 
 def from_option(value: str, laboratory: bool, source: str = "--column") -> Heading:
@@ -266,10 +251,8 @@ def from_option(value: str, laboratory: bool, source: str = "--column") -> Headi
     # A saved file may also describe columns that only another command reads.
     heading = meanings(plain, laboratory) or meanings(plain, not laboratory)
     if heading is None or heading.certainty == BY_UNIT:
-        raise ValueError(
-            f"{source}: {value!r:.60} is not understood; write T, p or epsilon with any unit ('p [barg]'), "
-            f"{'C' if laboratory else 'a component'}, or ignore"
-        )
+        advice = f"T, p or epsilon with any unit ('p [barg]'), {'C' if laboratory else 'a component'}, or ignore"
+        raise ValueError(f"{source}: {value!r:.60} is not understood; write {advice}")
     return replace(heading, trace=plain != value.strip())
 
 

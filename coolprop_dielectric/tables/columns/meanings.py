@@ -3,17 +3,20 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import replace
 
-from .. import units
+from ..._base.errors import suggestion
+from ..doubts import option
+from ..layouts.table import Table
 from . import amounts, headings, vocabulary
-from .headings import Heading
+from .headings import AMOUNT, BY_UNIT, COMPONENT, EPSILON, IGNORED, KINDS, Heading
 from .numbers import is_number
 
 # Joins what several rows of a header say about one column.
 JOINT = "; "
 DIMENSIONLESS = {"", "-", "–", "—", "1", "dimensionless", "none"}
+_BRACKETED = re.compile(r"(.{1,60}?)\s*[\[(]([^\[\]()]+)[\])]")
 
 
 def bare(cell: str) -> str:
@@ -27,10 +30,8 @@ class Meanings:
 
     def __init__(self, mapping: dict[str, str], laboratory: bool) -> None:
         self.laboratory = laboratory
-        found = sorted(
-            ((self.key(k), headings.from_option(v, laboratory)) for k, v in mapping.items()),
-            key=lambda pair: pair[1].role != headings.IGNORED,
-        )
+        found = [(self.key(label), headings.from_option(meaning, laboratory)) for label, meaning in mapping.items()]
+        found.sort(key=lambda pair: pair[1].role != IGNORED)
         # Before the header is found, a label is not yet joined to its row of units, or told from its twin.
         self.mapping = {re.sub(r"^#\d+ | \[[^\[]*\]$", "", key): heading for key, heading in found} | dict(found)
 
@@ -44,7 +45,7 @@ class Meanings:
     def role(self, label: str, unit: str = "") -> str:
         """Return "" unless the heading says what it holds. To mention a component is not enough."""
         heading = self(label, unit)
-        return heading.role if heading and (heading.is_component or heading.role != headings.COMPONENT) else ""
+        return heading.role if heading and (heading.is_component or heading.role != COMPONENT) else ""
 
     def read(self, label: str, unit: str, chosen: Heading | None) -> Heading | None:
         """`chosen` is what an option says of this column."""
@@ -53,94 +54,92 @@ class Meanings:
         if chosen is None:
             return own
         # The option names the quantity, and the table may still give the unit, or say gauge.
-        if chosen.role in headings.KINDS:
+        if chosen.role in KINDS:
             given = _quantity(label, notes, chosen.role)
             if chosen.unit is None:
                 return replace(given, gauge=given.gauge or chosen.gauge, other=False)
-            written = units.find_unit(given.unit or "", headings.KINDS[chosen.role])
-            gauge = (
-                chosen.gauge or bool(written and written.gauge) or (given.gauge and not (written and written.absolute))
-            )
+            gauge = chosen.gauge or given.written.with_datum(given.gauge).gauge
             return replace(chosen, gauge=gauge, doubtful=given.doubtful)
-        if chosen.role in (headings.COMPONENT, headings.AMOUNT) and not (chosen.scale or chosen.unit or chosen.basis):
-            if amounts.other_basis(label):
-                given = headings.with_basis(chosen, label)
-            else:
-                given = _amount(
-                    replace(chosen, scale=amounts.split_unit(label)[1]), ["mole"] * amounts.says_moles(label)
-                )
-            return _amount(given, notes)
-        if chosen.role == headings.EPSILON and chosen.offset and chosen.scale == 1:
+        if chosen.role in (COMPONENT, AMOUNT) and not (chosen.scale or chosen.unit or chosen.basis):
+            return _amount(headings.with_share(chosen, label), notes)
+        if chosen.role == EPSILON and chosen.offset and chosen.scale == 1:
             return _permittivity(own if own and own.role == chosen.role and own.offset and not notes else chosen, notes)
         return chosen
 
     def _own(self, label: str, notes: list[str]) -> Heading | None:
         plain = headings.meanings(label, self.laboratory)
-        if not (plain and plain.certainty > headings.BY_UNIT) and (
-            match := re.fullmatch(r"(.{1,60}?)\s*[\[(]([^\[\]()]+)[\])]", label)
-        ):
+        if not (plain and plain.certainty > BY_UNIT) and (match := _BRACKETED.fullmatch(label)):
             named = headings.meanings(match[1], self.laboratory)
-            if named and named.role == headings.EPSILON and not (scaled := _permittivity(named, [match[2]])).fault:
+            if named and named.role == EPSILON and not (scaled := _permittivity(named, [match[2]])).fault:
                 plain = scaled
         if not notes:
             return plain
-        if plain and plain.role == headings.COMPONENT and (unit := next(filter(headings.is_unit, notes), None)):
+        if plain and plain.role == COMPONENT and (unit := next(filter(headings.is_unit, notes), None)):
             return headings.meanings(f"{label} [{unit}]", self.laboratory)  # "Water" above "°C"
-        if plain and plain.role in (headings.COMPONENT, headings.AMOUNT):
+        if plain and plain.role in (COMPONENT, AMOUNT):
             return _amount(plain, notes)
-        if plain and plain.role == headings.EPSILON:
+        if plain and plain.role == EPSILON:
             return _permittivity(plain, notes)
         joined = (headings.meanings(f"{label} [{note}]", self.laboratory) for note in notes)
         found = plain or next(filter(None, joined), None)
-        return _quantity(label, notes, found.role, named=False) if found and found.role in headings.KINDS else found
+        return _quantity(label, notes, found.role, named=False) if found and found.role in KINDS else found
 
     def count(self, cells: Iterable[str]) -> int:
         """Return how many different things the cells name."""
         found = (self(cell) for cell in cells if not is_number(cell) and self.role(cell))
-        return len({(h.role, h.component) for h in found if h and h.role != headings.IGNORED})
+        return len({(h.role, h.component) for h in found if h and h.role != IGNORED})
 
     def holds_units(self, label: str) -> bool:
         """Return whether the heading is that of a column of units."""
         return self.key(label) not in self.mapping and not vocabulary.UNIT.isdisjoint(vocabulary.words(label))
 
 
+def locate(options: Mapping[str, str], table: Table) -> dict[int, str]:
+    """Return each option's meaning by its column. An exact heading goes first, then any letter case, then "#3"."""
+    located: dict[int, str] = {}
+    header, names, forms = table.header, (table.labels, table.header), (str.split, Meanings.key)
+    for label, meaning in options.items():
+        ways = ([k for k, own in enumerate(texts) if form(own) == form(label)] for form in forms for texts in names)
+        found = next(filter(None, ways), [])
+        if not found and (match := re.fullmatch(r"#?([1-9]\d{0,5})|#([1-9]\d{0,5}) .*", label)):
+            found = [k for k in [int(match[1] or match[2]) - 1] if k < len(header)]
+        is_gathered = not found and any(Meanings.key(key).startswith(Meanings.key(label)) for key in table.gathered)
+        if is_gathered or (len(found) > 1 and any(f"#{k + 1}" in options for k in found)):
+            continue
+        if not found:
+            raise ValueError(f"--column: the table has no single column {label!r}.{suggestion(label, header)}")
+        if len(found) > 1:
+            count = "twice" if len(found) == 2 else f"{len(found)} times"
+            each = " or ".join(option("column", f"#{k + 1}={meaning}") for k in found[:5])
+            raise ValueError(f"--column: the heading {label!r} occurs {count}; pick one by its position: {each}")
+        if located.setdefault(found[0], meaning) != meaning:
+            raise ValueError(f"--column gives column {found[0] + 1} two meanings")
+    return located
+
+
 def _quantity(label: str, notes: list[str], role: str, named: bool = True) -> Heading:
-    kind = headings.KINDS[role]
     name, own = headings.split_unit(label, role)
-    spellings = [text for text in (own, *notes) if text and units.find_unit(text, kind)]
-    found = [units.require_unit(text, kind) for text in spellings]
-    remarks = [note for note in notes if note not in spellings]
+    spellings = {text: unit for text in (own, *notes) if text and (unit := headings.find_unit(text, role))}
+    found, remarks = spellings.values(), [note for note in notes if note not in spellings]
     # The spelling that says most: "barg" before "bar".
-    unit = max(zip(found, spellings, strict=True), key=lambda pair: pair[0].gauge or pair[0].absolute, default=None)
-    heading = headings.judge(" ".join([name, *remarks]), unit[1] if unit else None, role)
+    fullest = max(spellings, key=lambda text: spellings[text].has_datum, default=None)
+    heading = headings.judge(" ".join([name, *remarks]), fullest, role)
     contradicted = len({u[:2] for u in found}) > 1 or (any(u.gauge for u in found) and any(u.absolute for u in found))
     if contradicted or any(headings.power_of_ten(note) is not None or "%" in note for note in remarks):
-        said = spellings if contradicted else [*spellings, *remarks]
+        said = [*spellings] if contradicted else [*spellings, *remarks]
         heading = replace(heading, unit=None, conflict=tuple(dict.fromkeys(map(bare, said))) * (len(said) > 1))
-    return replace(heading, certainty=headings.NAMED if named else max(heading.certainty, headings.BY_UNIT))
+    return replace(heading, certainty=headings.NAMED if named else max(heading.certainty, BY_UNIT))
 
 
 def _amount(heading: Heading, notes: list[str]) -> Heading:
-    # What a title says of all components does not bear on one that is in mg/m³.
     for note in notes:
-        if heading.unit:
+        # What a title says of all components does not bear on one that is in mg/m³.
+        if heading.unit or heading.fault:
             break
-        scale = amounts.scale_of(note)
-        if amounts.says_moles(note) and not amounts.other_basis(note):
-            if heading.basis == amounts.MASS:
-                both = tuple(amounts.spelling(basis, heading.scale or scale) for basis in (amounts.MASS, amounts.MOLE))
-                return replace(heading, fault=f"is by mass, but the file also says {note!r:.40}", conflict=both)
-            heading = replace(heading, basis=amounts.MOLE)
-        if amounts.other_basis(note):
-            heading = headings.with_basis(heading, note)
-        elif scale and heading.scale in (None, scale):
-            heading = replace(heading, scale=scale)
-        elif scale:
-            return replace(
-                heading, fault="has two units", conflict=(amounts.spelling(heading.basis, heading.scale), note)
-            )
-        elif not (words := set(vocabulary.words(note))) or not words <= vocabulary.HARMLESS | {"mol", "mole", "molar"}:
+        is_harmless = (words := set(vocabulary.words(note))) and words <= vocabulary.HARMLESS | {"mol", "mole", "molar"}
+        if not (is_harmless or amounts.is_unit(note)):
             return replace(heading, fault=amounts.not_readable(note))
+        heading = headings.with_share(heading, note)
     return heading
 
 

@@ -2,9 +2,8 @@
 
 from __future__ import annotations
 
-import math
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from decimal import Decimal
 
 import numpy as np
@@ -12,22 +11,14 @@ import numpy as np
 from ..._base.arrays import Array
 from ..files.cells import Formatted, Number
 
-_DIGITS = r"[-+]?(?:\d+{0}?\d*|{0}\d+)(?:[eE][-+]?\d+)?"
-_PLAIN = {".": re.compile(_DIGITS.format(r"\.")), ",": re.compile(_DIGITS.format(","))}
-_GROUPED = {
-    ".": re.compile(r"[-+]?[1-9]\d{0,2}(?:[, '’]\d{3})+(?:\.\d*)?"),
-    ",": re.compile(r"[-+]?[1-9]\d{0,2}(?:[. '’]\d{3})+(?:,\d*)?"),
-}
-_TYPOGRAPHY = str.maketrans(
-    {"−": "-", "–": "-", "\xa0": " ", "\u202f": " ", "\u2009": " ", "\u200b": None, "\ufeff": None}
-)
+_WRITTEN = r"[-+]?(?:(?:\d+[{0}]?\d*|[{0}]\d+)(?:[eE][-+]?\d+)?|[1-9]\d{{0,2}}(?:[{1} '’]\d{{3}})+(?:[{0}]\d*)?)"
+_NUMBER = {mark: re.compile(_WRITTEN.format(mark, grouping)) for mark, grouping in (".,", ",.")}
+_TYPOGRAPHY = str.maketrans("−–\xa0\u202f\u2009", "--   ", "\u200b\ufeff")
 # Full-width digits and signs, as East Asian keyboards type them.
-_TYPOGRAPHY |= {code: chr(code - 0xFEE0) for code in range(0xFF0B, 0xFF1A)}
+_TYPOGRAPHY |= {code: code - 0xFEE0 for code in range(0xFF0B, 0xFF1A)}
 _LONGEST = 64
 _WITH_UNIT = re.compile(r"([-+−]?[\d.,]+)\s*([a-zA-Z°º℃℉].*)")
-_UNDETECTED = re.compile(
-    r"[<≤]\s*(?:[\d.,]+(?:e-?\d+)?\s*%?|lod|loq|m?dl)|n\.?\s?d\.?|n/d|bdl|not detected", re.IGNORECASE
-)
+_UNDETECTED = re.compile(r"(?i)[<≤]\s*(?:[\d.,]+(?:e-?\d+)?\s*%?|lod|loq|m?dl)|n\.?\s?d\.?|n/d|bdl|not detected")
 
 
 def readings(cell: str) -> dict[str, float]:
@@ -36,11 +27,12 @@ def readings(cell: str) -> dict[str, float]:
         return dict.fromkeys(".,", float(cell.removesuffix("%")))
     # Spreadsheets put an apostrophe before a number that is to stay text.
     text = cell.translate(_TYPOGRAPHY).strip().removeprefix("'").removesuffix("%").rstrip()
-    found = {}
-    for mark in ".," if len(text) <= _LONGEST else "":
-        if _PLAIN[mark].fullmatch(text) or _GROUPED[mark].fullmatch(text):
-            found[mark] = float(re.sub(rf"[^\deE+\-{mark}]", "", text).replace(",", "."))
-    return found
+    fitting = (mark for mark in ".," if len(text) <= _LONGEST and _NUMBER[mark].fullmatch(text))
+    return {mark: float(_plain(text, mark)) for mark in fitting}
+
+
+def _plain(text: str, mark: str) -> str:
+    return re.sub(rf"[^\deE+\-{mark}]", "", text).replace(",", ".")
 
 
 def is_number(cell: str) -> bool:
@@ -53,7 +45,7 @@ def with_unit(cell: str) -> tuple[str, str]:
     return (match[1], match[2]) if match and not is_number(cell) else (cell, "")
 
 
-def marks_shown(cells: Sequence[str]) -> set[str]:
+def marks_shown(cells: Iterable[str]) -> set[str]:
     """Return the decimal marks that some cell can only be read with."""
     return {next(iter(found)) for found in map(readings, set(cells)) if len(found) == 1}
 
@@ -61,15 +53,14 @@ def marks_shown(cells: Sequence[str]) -> set[str]:
 class NumberColumn:
     """Reads one column. A cell such as 1,234 or 1.234 is read only where the rest of the table settles it."""
 
-    def __init__(
-        self, label: str, sample: Sequence[str], stated: str | None, in_table: set[str], percent: bool
-    ) -> None:
+    undetected_as_zero = False
+
+    def __init__(self, label: str, sample: Sequence[str], stated: str | None, marks: set[str], percent: bool) -> None:
         self.label, self._percent, self._stated = label, percent, stated
-        self.undetected_as_zero = False
         shown = marks_shown(sample)
         # The column's own cells may show that a mark groups thousands. Other columns only show that it is decimal.
         self._mark = stated or (min(shown) if len(shown) == 1 else None)
-        self._trusted = min(in_table) if len(in_table) == 1 else None
+        self._trusted = min(marks) if len(marks) == 1 else None
         written = [digits for cell in set(sample) if (digits := self._digits(cell))]
         # The value of the last digit in the sample's most finely written cell, and the most significant digits.
         self.finest_digit = 10.0 ** max(-300, min((exponent for exponent, _ in written), default=0))
@@ -85,7 +76,7 @@ class NumberColumn:
         mark = "." if isinstance(cell, Number) else next(m for m in (self._mark, self._trusted, ".", ",") if m in found)
         # A workbook's format shows zeros that the number does not hold.
         shown = re.search(r"\.(0+)", cell.number_format) if isinstance(cell, Formatted) else None
-        text = re.sub(rf"[^\deE+\-{mark}]", "", cell.translate(_TYPOGRAPHY)).replace(",", ".")
+        text = _plain(cell.translate(_TYPOGRAPHY), mark)
         _, digits, exponent = Decimal(text).as_tuple() if len(text.lower().partition("e")[2]) < 6 else (0, (), 0)
         padding = max(0, len(shown[1]) + int(exponent)) if shown else 0
         return min(int(exponent), 300) - padding, len(digits) + padding
@@ -94,15 +85,11 @@ class NumberColumn:
         """Return each last digit's worth. Tables keep their decimals, or their significant digits."""
         with np.errstate(divide="ignore"):
             by_size = 10.0 ** (np.floor(np.log10(np.abs(values))) + 1 - self._significant)
-        digits: Array = np.maximum(by_size, self.finest_digit)
-        return digits
+        return np.asarray(np.maximum(by_size, self.finest_digit))
 
     def value(self, cell: str) -> float:
-        found = readings(cell)
-        if "%" in cell and not self._percent:
-            found = {}
-        if self._stated:
-            found = {mark: value for mark, value in found.items() if mark == self._stated}
+        found = readings(cell) if self._percent or "%" not in cell else {}
+        found = {mark: value for mark, value in found.items() if self._stated in (None, mark)}
         if len(set(found.values())) == 1:
             return next(iter(found.values()))
         if not found and self._percent and _UNDETECTED.fullmatch(cell.strip()):
@@ -110,15 +97,11 @@ class NumberColumn:
                 return 0.0
             raise ValueError(f"{self.label} is {cell.strip()!r:.40}; --undetected-as-zero would count it as none")
         if not found:
-            raise ValueError(
-                f"{self.label} is {cell.strip()!r:.40}, not a number" if cell.strip() else f"{self.label} is empty"
-            )
+            raise ValueError(f"{self.label} is " + (f"{cell.strip()!r:.40}, not a number" if cell.strip() else "empty"))
         if mark := self._mark or (self._trusted if self._trusted and self._trusted in cell else None):
             return found[mark]
-        raise ValueError(
-            f"{cell.strip()!r} in {self.label} could be {found['.']:g} or {found[',']:g}; "
-            "settle it with --decimal point or --decimal comma"
-        )
+        text = f"{cell.strip()!r} in {self.label} could be {found['.']:g} or {found[',']:g}"
+        raise ValueError(f"{text}; settle it with --decimal point or --decimal comma")
 
     def values(self, cells: Sequence[str], problems: dict[int, str], blank: float | None = None) -> Array:
         """Return the numbers, with NaN for a cell whose reason is then added to `problems`."""
@@ -127,27 +110,24 @@ class NumberColumn:
             plain: Sequence[str] = joined.replace(",", ".").split("\n")
         else:
             plain = cells if mark == "." or "." not in joined else ()
-        try:
-            # Python's own float is the fast way, but it also takes "1_000", "nan" and "inf".
-            quick = np.array(plain if "_" not in joined else (), dtype=float)
-            if quick.size == len(cells) and np.isfinite(quick).all():
-                return quick
-        except ValueError:
-            pass
-        result = np.empty(len(cells))
-        for i, (cell, simple) in enumerate(zip(cells, plain or [""] * len(cells), strict=True)):
-            result[i] = _float(simple)
-            if math.isnan(result[i]):
-                try:
-                    result[i] = blank if blank is not None and cell.strip() in ("", "-") else self.value(cell)
-                except ValueError as error:
-                    problems.setdefault(i, str(error))
+        result = np.full(len(cells), np.nan)
+        # Python's own float is the fast way, but it also takes "1_000", "nan" and "inf".
+        if plain and "_" not in joined:
+            try:
+                result = np.array(plain, dtype=float)
+            except ValueError:
+                result = np.array(list(map(_float, plain)))
+        for i in np.flatnonzero(~np.isfinite(result)).tolist():
+            try:
+                result[i] = blank if blank is not None and cells[i].strip() in ("", "-") else self.value(cells[i])
+            except ValueError as error:
+                result[i] = np.nan
+                problems.setdefault(i, str(error))
         return result
 
 
 def _float(text: str) -> float:
     try:
-        value = float(text)
+        return float(text)
     except ValueError:
-        return math.nan
-    return value if math.isfinite(value) and "_" not in text else math.nan
+        return np.nan

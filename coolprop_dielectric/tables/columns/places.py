@@ -4,20 +4,17 @@ from __future__ import annotations
 
 import re
 from collections.abc import Mapping
+from itertools import pairwise
 
 from . import headings, vocabulary
 
 # Upstream and downstream are not among them: an orifice meter has its p on one side, and its T on the other.
-_SYNONYMS = {
-    word: place
-    for place, words in {
-        "inlet": "inlet in suction intake entry supply eingang eintritt saug entree aspiration entrada succao "
-        "succion ingresso aspirazione inlaat",
-        "outlet": "outlet out discharge exit delivery return ausgang austritt sortie refoulement salida "
-        "saida descarga uscita mandata uitlaat",
-    }.items()
-    for word in words.split()
-}
+_INLET = "in suction intake entry supply eingang eintritt saug entree aspiration entrada succao succion ingresso"
+_OUTLET = "out discharge exit delivery return ausgang austritt sortie refoulement salida saida descarga uscita"
+_SYNONYMS = dict.fromkeys(f"{_INLET} aspirazione inlaat".split(), "inlet")
+_SYNONYMS |= dict.fromkeys(f"{_OUTLET} mandata uitlaat".split(), "outlet")
+_NO_PLACE = vocabulary.OWN_STATE - {"in"} | vocabulary.INSTRUMENT | vocabulary.ANYWHERE | {"g", "tt", "pt", "f"}
+_NO_PLACE |= vocabulary.TEMPERATURE | vocabulary.PRESSURE
 
 
 def _places(label: str, role: str) -> set[str]:
@@ -25,20 +22,10 @@ def _places(label: str, role: str) -> set[str]:
     words = headings.own_words(vocabulary.TAG.sub(" ", headings.split_unit(label, role)[0]), role)
     if words and (match := re.fullmatch(r"[tp]([1-9])?|t90|t68", words[0])):
         words[:1] = filter(None, match.groups())
-    said = vocabulary.OWN_STATE - {"in"} | vocabulary.TEMPERATURE | vocabulary.PRESSURE | vocabulary.INSTRUMENT
-    said |= vocabulary.ANYWHERE
-    words = [
-        word
-        for left, word in zip(["", *words], words, strict=False)
-        if not (word.isdigit() and left in vocabulary.INSTRUMENT)
-    ]
-    # After the quantity, "in" leads to a unit, and a lone letter is one or says gauge.
-    found = {
-        _SYNONYMS.get(word, word)
-        for word in words
-        if word not in said and word not in ("g", "tt", "pt", "f", role.lower())
-    }
-    if role == headings.T and words[-1:] in (["c"], ["f"], ["k"]):
+    words = [word for left, word in pairwise(["", *words]) if not (word.isdigit() and left in vocabulary.INSTRUMENT)]
+    found = {_SYNONYMS.get(word, word) for word in words if word not in _NO_PLACE and word != role.lower()}
+    # After the quantity, "in" leads to a unit, and a lone letter is one.
+    if role == headings.T and words[-1:] in (["c"], ["k"]):
         found.discard(words[-1])
     return found - {"inlet"} if words[-1:] == ["in"] and " in " in label and len(words) > 1 else found
 
@@ -52,9 +39,8 @@ def objection(labels: Mapping[str, str]) -> tuple[str, bool]:
         return f"{needed}, and this temperature may be the equipment's", True
     # Places that differ are named as such or numbered: "Stage 1" and "Stage 2". "LNG" and "BOG" may be one tank.
     longest = 9 if T & p & vocabulary.PLACE else 1
-    if all(
-        any(w in vocabulary.PLACE or len(w) <= (longest if w.isdigit() else 1) for w in own) for own in (T - p, p - T)
-    ):
+    places = {word for word in T ^ p if word in vocabulary.PLACE or len(word) <= (longest if word.isdigit() else 1)}
+    if places & T and places & p:
         return f"{needed}, and these seem to be from two", True
     is_unknown = any(word.isalpha() and len(word) > 2 and word not in vocabulary.PLACE for word in T ^ p)
     return needed * is_unknown, False

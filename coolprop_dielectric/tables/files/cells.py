@@ -3,10 +3,18 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Sequence
+from datetime import datetime
 from typing import Any
 
 # In a number format: quoted text, an escaped character, a spacer or filler, and a colour, condition or currency.
 _NOT_A_CODE = re.compile(r'"([^"]*)"|\\(.)|[_*].|\[[^\]]*\]')
+# Other dates could be day first or month first, and a workbook has no time zones.
+_DATE = re.compile(r"(?:19|2\d)\d\d-\d\d-\d\d(?:[ T]\d\d:\d\d(?::\d\d)?)?")
+_NUMBER = {mark: re.compile(rf"-?(?:0|[1-9]\d*)(?:[{mark}](\d+))?([eE][-+]\d\d?)?") for mark in ".,"}
+# Leading zeros and long runs of digits belong to identifiers.
+_IDENTIFIER = re.compile(r"0\d+|\d{12,}|\+\d+")
+_MOST_DIGITS = 17
 
 
 class Number(str):
@@ -35,6 +43,10 @@ class Covered(str):
     below: int
     beside: int
 
+    def under(self, value: str, below: int, beside: int) -> Covered:
+        self.value, self.below, self.beside = value, below, beside
+        return self
+
 
 def from_workbook(value: Any, number_format: str | None) -> str:
     if value is None or isinstance(value, str):
@@ -46,11 +58,7 @@ def from_workbook(value: Any, number_format: str | None) -> str:
     elif shown == "General":
         return Number(repr(value))
     else:
-        section = (
-            shown
-            if '"' in shown.partition(";")[0] and shown.partition(";")[0].count('"') % 2
-            else shown.partition(";")[0]
-        )
+        section = shown if (first := shown.partition(";")[0]).count('"') % 2 else first
         # A cell that shows 90 % holds 0.9, unless the sign is a literal or a spacer.
         cell = Formatted(f"{100 * value:.15g}%" if "%" in _NOT_A_CODE.sub("", section) else repr(value))
         cell.note = "".join(map("".join, _NOT_A_CODE.findall(section))).strip()
@@ -62,7 +70,28 @@ def format_note(cell: str) -> str:
     return cell.note if isinstance(cell, Formatted) else ""
 
 
-def covered(value: str, below: int, beside: int) -> Covered:
-    cell = Covered()
-    cell.value, cell.below, cell.beside = value, below, beside
-    return cell
+def typed(cells: Sequence[str], decimal: str | None) -> Sequence[str]:
+    """Make a text file's unused column numbers or dates, if most cells are and nothing is lost by that."""
+    different = set(cells) - {""}
+    if decimal is None or any(map(_IDENTIFIER.fullmatch, different)):
+        return cells
+    for convert in (_number, _date):
+        found = {cell: value for cell in different if (value := convert(cell.strip(), decimal)) is not None}
+        if 2 * sum(cell in found for cell in cells) >= sum(map(bool, cells)):
+            return [found.get(cell, cell) for cell in cells]
+    return cells
+
+
+def _number(text: str, decimal: str) -> str | None:
+    if not (match := _NUMBER[decimal].fullmatch(text)) or len(re.sub(r"\D", "", text).lstrip("0")) > _MOST_DIGITS:
+        return None
+    # The format keeps trailing zeros in sight.
+    shown = "0." + "0" * len(match[1]) if (match[1] or "").endswith("0") and not match[2] else None
+    return from_workbook(float(text.replace(",", ".")), shown)
+
+
+def _date(text: str, _: str) -> str | None:
+    try:
+        return _DATE.fullmatch(text) and from_workbook(datetime.fromisoformat(text), "yyyy-mm-dd hh:mm:ss"[: len(text)])
+    except ValueError:
+        return None

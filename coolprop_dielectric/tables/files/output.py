@@ -4,10 +4,11 @@ from __future__ import annotations
 
 import csv
 import io
+import itertools
 import math
 import re
 import sys
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 from typing import IO, Any
@@ -20,8 +21,7 @@ from .. import limits
 from ..chunk import Chunk
 from ..columns.numbers import is_number, with_unit
 from ..reader import Reader
-from .cells import Number, Stored, from_workbook
-from .typed import typed
+from .cells import Number, Stored, from_workbook, typed
 
 # Takes the input's rows and the results for them, by heading.
 Write = Callable[[Chunk, Mapping[str, Any]], None]
@@ -41,9 +41,8 @@ def _own_delimiter(path: Path | None) -> str | None:
 def style_note(path: Path | None, reader: Reader, like_input: bool) -> str:
     """Return a remark for the summary, if the output would not open as the input does."""
     own, given = _own_delimiter(path), reader.source.delimiter
-    if like_input or None in (own, given) or (given in (own, " ") and reader.decimal == "."):
-        return ""
-    return ". The output's delimiter or decimal mark is not the input's; --like-input keeps them"
+    is_alike = like_input or None in (own, given) or (given in (own, " ") and reader.decimal == ".")
+    return "" if is_alike else ". The output's delimiter or decimal mark is not the input's; --like-input keeps them"
 
 
 @contextmanager
@@ -73,8 +72,7 @@ def open_output(path: Path | None, reader: Reader, like_input: bool = False, in_
     refuse_loss()
     with replacing(path) as draft:
         if delimiter is None:
-            with _workbook(draft, labels, reader.decimal if reader.source.delimiter else None) as write:
-                yield write
+            yield from _workbook(draft, labels, reader.decimal if reader.source.delimiter else None)
         else:
             with draft.open("w", encoding=encoding, newline="") as stream:
                 yield _delimited(stream, delimiter, decimal, labels)
@@ -100,13 +98,11 @@ def _inert(cells: Sequence[str]) -> Sequence[str]:
 def _delimited(stream: IO[str], delimiter: str, decimal: str, labels: Sequence[str]) -> Write:
     # With both characters as the line end, csv quotes a cell that holds either.
     writer = csv.writer(stream, delimiter=delimiter, lineterminator="\r\n")
-    started = False
+    calls = itertools.count()
 
     def write(chunk: Chunk, results: Mapping[str, Any]) -> None:
-        nonlocal started
-        if not started:
+        if not next(calls):
             writer.writerow(_inert(_header(labels, list(results))))
-            started = True
         added = [_as_text(values, decimal) for values in results.values()]
         writer.writerows(zip(*map(_inert, chunk.cells), *added, strict=True))
         stream.flush()
@@ -117,23 +113,14 @@ def _delimited(stream: IO[str], delimiter: str, decimal: str, labels: Sequence[s
 def _as_text(values: Any, decimal: str) -> Sequence[str]:
     if values.dtype != np.float64:
         return _inert(values.tolist())
-    if decimal != ".":
-        return [text.replace(".", decimal) for text in _as_text(values, ".")]
-    known = ~np.isnan(values)
-    if known.all():
-        return list(map(repr, values.tolist()))
-    text = np.full(values.size, "", dtype=object)
-    text[known] = list(map(repr, values[known].tolist()))
-    return list(text)
+    return "\n".join(map(repr, values.tolist())).replace("nan", "").replace(".", decimal).split("\n")
 
 
-@contextmanager
 def _workbook(path: Path, labels: Sequence[str], decimal: str | None) -> Iterator[Write]:
     """`decimal` is a text file's mark. A workbook's cells keep the types that they have."""
     openpyxl = extra("openpyxl", "xlsx")
     book = openpyxl.Workbook(write_only=True)
-    sheet = book.create_sheet("results")
-    count = 0
+    sheet, count = book.create_sheet("results"), 0
 
     def cell(value: str | float) -> Any:
         if not isinstance(value, str):
@@ -147,31 +134,25 @@ def _workbook(path: Path, labels: Sequence[str], decimal: str | None) -> Iterato
         value = _NOT_IN_XML.sub(lambda match: f"_x{ord(match[0]):04X}_", value)
         if len(value) > _LONGEST_XLSX_CELL:
             raise ValueError(f"a cell is longer than xlsx's {_LONGEST_XLSX_CELL} characters; write CSV instead")
-        text = openpyxl.cell.WriteOnlyCell(sheet, value or None)
-        if value:
-            text.data_type = "s"
-        return text
+        text = openpyxl.cell.WriteOnlyCell(sheet, value)
+        text.data_type = "s"
+        return text if value else None
 
     def write(chunk: Chunk, results: Mapping[str, Any]) -> None:
         nonlocal count
         if not count:
             header, sheet.freeze_panes = _header(labels, list(results)), "A2"
-            for k, (label, values) in enumerate(
-                zip(header[: limits.COLUMNS], [*chunk.cells, *results.values()], strict=False), 1
-            ):
-                longest = max(len(text) if isinstance(text, str) else 12 for text in (label, *values[:100]))
-                sheet.column_dimensions[openpyxl.utils.get_column_letter(k)].width = min(max(longest, 8), 60) + 2
+            for k, values in enumerate([*chunk.cells, *results.values()][: limits.COLUMNS]):
+                longest = max(len(text) if isinstance(text, str) else 12 for text in (header[k], *values[:100]))
+                sheet.column_dimensions[openpyxl.utils.get_column_letter(k + 1)].width = min(max(longest, 8), 60) + 2
             sheet.append([cell(label) for label in header])
         count += len(chunk.numbers)
         if count >= limits.WORKBOOK_ROWS or len(labels) + len(results) > limits.COLUMNS:
             raise ValueError("the result has more rows or columns than an xlsx sheet holds; write CSV instead")
-        given: list[Sequence[Any]] = [
-            cells if decimal is None or k in chunk.parsed else typed(cells, decimal)
+        given: list[Iterable[Any]] = [
+            map(_as_read, cells, chunk.parsed[k].tolist()) if k in chunk.parsed else typed(cells, decimal)
             for k, cells in enumerate(chunk.cells)
         ]
-        for position, numbers in chunk.parsed.items():
-            pairs = zip(chunk.cells[position], numbers.tolist(), strict=True)
-            given[position] = [_as_read(text, number) for text, number in pairs]
         for row in zip(*given, *(values.tolist() for values in results.values()), strict=True):
             sheet.append([cell(value) for value in row])
 

@@ -21,11 +21,7 @@ from .workbook import workbook_rows
 DELIMITERS = {"comma": ",", "semicolon": ";", "tab": "\t", "bar": "|", "space": " "}
 DECIMALS = {"point": ".", "comma": ","}
 _HEAD = 4096
-_OTHER_FORMATS = {
-    b"\xd0\xcf\x11\xe0": "an old or encrypted Excel workbook",
-    b"\x1f\x8b": "compressed",
-    b"%PDF": "a PDF",
-}
+_FOREIGN = {b"\xd0\xcf\x11\xe0": "an old or encrypted Excel workbook", b"\x1f\x8b": "compressed", b"%PDF": "a PDF"}
 
 
 @dataclass(frozen=True)
@@ -56,49 +52,44 @@ class Source:
     delimiter: str | None = None  # None for a workbook
     has_mark: bool = False  # a byte-order mark
     encodings: Sequence[str] = ()  # those that fit a file which is read as Windows-1252
-    path: Path | None = None  # of a text file that can be read twice
+    path: Path | None = None  # of a text file, which can be read twice if its size is known
 
     def count_cells(self) -> int:
         """Return about how many cells the file has, or 0 if that cannot be told without parsing it."""
-        if not (
-            self.path and self.delimiter and self.delimiter.strip(" ") and (self.size or 0) > limits.CELLS_IN_MEMORY
-        ):
+        if not (self.path and self.size and self.size > limits.CELLS_IN_MEMORY and self.delimiter not in (None, " ")):
             return 0
         with self.path.open("rb") as stream:
             blocks = (re.sub(rb'"[^"\n]*"', b"", block) for block in iter(lambda: stream.read(1 << 22), b""))
-            return sum(block.count(self.delimiter.encode()) + block.count(b"\n") for block in blocks)
+            return sum(block.count(str(self.delimiter).encode()) + block.count(b"\n") for block in blocks)
 
 
 @contextmanager
-def open_source(path: Path, options: ReadingOptions, tell: Callable[[str], None]) -> Iterator[Source]:
+def open_source(path: Path, options: ReadingOptions) -> Iterator[Source]:
     with ExitStack() as stack:
         piped = str(path) == "-"
         # The second buffer lets us look at a pipe's first bytes without taking them.
         stream: Any = io.BufferedReader(sys.stdin.buffer if piped else stack.enter_context(path.open("rb")), 1 << 16)  # type: ignore[type-var, unused-ignore]
         head = stream.peek(_HEAD)[:_HEAD]
-        for magic, what in _OTHER_FORMATS.items():
+        for magic, what in _FOREIGN.items():
             if head.startswith(magic):
                 raise ValueError(f"the file is {what}; save it as CSV or xlsx")
         if not head.startswith(b"PK\x03\x04"):
-            rows, delimiter = text_rows(stream, head, options.encoding, options.delimiter, tell)
+            rows, delimiter = text_rows(stream, head, options.encoding, options.delimiter)
             size = path.stat().st_size if path.is_file() and not piped else None
             has_mark = head.startswith((codecs.BOM_UTF8, codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
             encodings = [] if options.encoding or has_mark else east_asian_encodings(head)
             position = lambda: (size or 0) if stream.closed else stream.tell()  # noqa: E731
-            yield Source(
-                _tidy(rows), size, position, stack.close, delimiter, has_mark, encodings, path if size else None
-            )
+            yield Source(_tidy(rows), size, position, stack.close, delimiter, has_mark, encodings, path)
             return
         if not stream.seekable():
             shutil.copyfileobj(stream, stream := stack.enter_context(tempfile.TemporaryFile()))
-        yield Source(_tidy(workbook_rows(stream, options.sheet, tell)), None, int, stack.close)
+        yield Source(_tidy(workbook_rows(stream, options.sheet)), None, int, stack.close)
 
 
 def _tidy(rows: Iterator[Row]) -> Iterator[Row]:
     """Drop the rows that hold nothing."""
-    for row in rows:
-        cells = row[1]
+    for number, cells in rows:
         if len(cells) > limits.COLUMNS:
-            raise ValueError(f"line {row[0]} has more than the limit of {limits.COLUMNS} columns")
+            raise ValueError(f"line {number} has more than the limit of {limits.COLUMNS} columns")
         if cells and (cells[0].strip() or "".join(cells).strip()):
-            yield row
+            yield number, cells

@@ -7,37 +7,31 @@ import csv
 import io
 import re
 from collections import Counter
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Iterable, Iterator
+from contextlib import suppress
 from itertools import chain, islice
 from typing import IO
 
 from .. import limits
+from ..doubts import tell
 from . import aligned
 
 # A row's line number, and its cells.
 Row = tuple[int, list[str]]
 
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-)
+_MARKS = {"utf-32": (codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE), "utf-16": (codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)}
 _SAMPLE_LINES = 300
-_SPACES = " "
 _UNDECODED = re.compile("[\udc80-\udcff]")
 
 
-def text_rows(
-    stream: IO[bytes], head: bytes, encoding: str | None, delimiter: str | None, tell: Callable[[str], None]
-) -> tuple[Iterator[Row], str]:
+def text_rows(stream: IO[bytes], head: bytes, encoding: str | None, delimiter: str | None) -> tuple[Iterator[Row], str]:
     """Return the rows and their delimiter."""
-    lines = _lines(stream, head, encoding, tell)
+    lines = _lines(stream, head, encoding)
     sample = list(islice(lines, _SAMPLE_LINES))
     if sample and (declared := re.fullmatch(r'"?sep=(.)"?[\r\n]*', sample[0], re.IGNORECASE)):
         delimiter, sample[0] = delimiter or declared[1], "\n"
     delimiter = delimiter or _delimiter(sample)
-    if delimiter == _SPACES:
+    if delimiter == " ":
         return enumerate(map(aligned.splitter(sample), chain(sample, lines)), 1), delimiter
     return _rows(chain(sample, lines), delimiter), delimiter
 
@@ -50,12 +44,11 @@ def _rows(lines: Iterable[str], delimiter: str) -> Iterator[Row]:
             yield number + 1, cells
             number = reader.line_num
     except csv.Error as error:
-        raise ValueError(
-            f"line {number + 1}: a quotation mark is not closed, or a cell is too long ({error})"
-        ) from None
+        text = f"line {number + 1}: a quotation mark is not closed, or a cell is too long ({error})"
+        raise ValueError(text) from None
 
 
-def _lines(stream: IO[bytes], head: bytes, encoding: str | None, tell: Callable[[str], None]) -> Iterator[str]:
+def _lines(stream: IO[bytes], head: bytes, encoding: str | None) -> Iterator[str]:
     chosen = encoding or _wide_encoding(head) or "utf-8"
     guessing = encoding is None and chosen == "utf-8"
     if guessing and len(re.findall(rb"[\x00-\x08\x0e-\x19]", head)) > 2 + len(head) // 50:
@@ -90,9 +83,8 @@ def east_asian_encodings(head: bytes) -> list[str]:
 
 
 def _wide_encoding(head: bytes) -> str | None:
-    for mark, name in _MARKS:
-        if head.startswith(mark):
-            return name
+    if name := next((name for name, marks in _MARKS.items() if head.startswith(marks)), None):
+        return name
     # With no mark, UTF-16 shows in the zero that goes with every ASCII character.
     even, odd = head[::2].count(0), head[1::2].count(0)
     if max(even, odd) > len(head) / 4 and min(even, odd) < len(head) / 20:
@@ -103,22 +95,18 @@ def _wide_encoding(head: bytes) -> str | None:
 def _delimiter(sample: list[str]) -> str:
     """Choose the character that splits the most lines alike. A comma comes last, since it may mark decimals."""
     lines = [line for line in sample if line.strip() and not line.startswith("#")]
-    scores = {mark: _agreement(_split(lines, mark)) for mark in "\t;|,"}
+    scores = {mark: _agreement(lines, mark) for mark in "\t;|,"}
     # Last of all come columns lined up with spaces, which may hold decimal commas too.
     spaced = len(aligned.data_lines(lines))
     if not any(scores[mark] for mark in "\t;|") and spaced > 0.5 * scores[","]:
-        return _SPACES
+        return " "
     best = max(scores.values())
     return next(mark for mark, score in scores.items() if score >= 0.7 * best) if best else ","
 
 
-def _split(lines: list[str], mark: str) -> Iterator[list[str]]:
-    try:
-        yield from csv.reader(lines, delimiter=mark, skipinitialspace=True)
-    except csv.Error:
-        return
-
-
-def _agreement(rows: Iterable[list[str]]) -> int:
+def _agreement(lines: list[str], mark: str) -> int:
     """Return how many rows have the commonest width above one."""
-    return max(Counter(len(row) for row in rows if len(row) > 1).values(), default=0)
+    widths: Counter[int] = Counter()
+    with suppress(csv.Error):
+        widths.update(len(row) for row in csv.reader(lines, delimiter=mark, skipinitialspace=True) if len(row) > 1)
+    return max(widths.values(), default=0)

@@ -5,23 +5,23 @@ from __future__ import annotations
 import re
 import warnings
 import zipfile
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from itertools import islice
 from typing import IO, Any
 
 from ..._base.extras import extra
 from .. import limits
-from .cells import Number, covered, from_workbook
+from ..doubts import tell
+from .cells import Covered, Number, from_workbook
 from .text import Row
 
 _MERGE = re.compile(rb"""<(?:\w+:)?mergeCell\s[^>]{0,100}?ref=["']([A-Z]{1,3}\d{1,7}:[A-Z]{1,3}\d{1,7})["']""")
 
 
-def workbook_rows(stream: IO[bytes], sheet: str | None, tell: Callable[[str], None]) -> Iterator[Row]:
+def workbook_rows(stream: IO[bytes], sheet: str | None) -> Iterator[Row]:
     openpyxl = extra("openpyxl", "xlsx")
     try:
-        unpacked = sum(member.file_size for member in zipfile.ZipFile(stream).infolist())
-        if unpacked > limits.WORKBOOK_BYTES:
+        if (unpacked := sum(member.file_size for member in zipfile.ZipFile(stream).infolist())) > limits.WORKBOOK_BYTES:
             raise _Refused(f"the workbook unpacks to {unpacked} bytes, over the limit of {limits.WORKBOOK_BYTES}")
         # It warns of every style and extension that it does not keep.
         warnings.filterwarnings("ignore", module="openpyxl")
@@ -76,8 +76,7 @@ def _merged_ranges(sheet: Any) -> list[tuple[int, int, int, int]]:
             if b"mergeCell" in (text := tail + block):
                 found.update(_MERGE.findall(text))
             tail = text[-200:]
-    bounds = extra("openpyxl.utils", "xlsx").range_boundaries
-    return [bounds(reference.decode()) for reference in found]
+    return [extra("openpyxl.utils", "xlsx").range_boundaries(reference.decode()) for reference in found]
 
 
 def _unmerged(rows: Iterator[list[str]], ranges: list[tuple[int, int, int, int]]) -> Iterator[list[str]]:
@@ -89,11 +88,11 @@ def _unmerged(rows: Iterator[list[str]], ranges: list[tuple[int, int, int, int]]
         active = [merge for merge in active if number <= merge[2]]
         for k, top, _, value in active:
             cells += [""] * (k + 1 - len(cells))
-            cells[k] = covered(value, number - top, 0)
+            cells[k] = Covered().under(value, number - top, 0)
         while waiting and waiting[-1][1] <= number:
             left, top, right, bottom = waiting.pop()
             if value := "".join(cells[left - 1 : left]) and cells[left - 1]:
-                cells[left:right] = [covered(value, 0, k) for k in range(1, min(right, width) - left + 1)]
+                cells[left:right] = [Covered().under(value, 0, k) for k in range(1, min(right, width) - left + 1)]
                 active.append((left - 1, top, bottom, value))
         yield cells
 
@@ -105,10 +104,9 @@ def _cells(sheet: Any, formulas: Iterator[Any] | None = None) -> Iterator[list[s
     for number, row in enumerate(sheet.iter_rows()):
         cells = [from_workbook(cell.value, cell.number_format) for cell in row]
         # A formula that was never calculated looks like a formatted empty cell; only a second reading tells them apart.
-        if formulas and "" in cells:
-            blank = [k for k, c in enumerate(row) if c.value is None and c.data_type == "n" and hasattr(c, "row")]
-            if blank:
-                written, passed = next(islice(formulas, number - passed, None)), number + 1
-                for k in blank:
-                    cells[k] = "formula with no saved value" if written[k].data_type == "f" else ""
+        blank = [k for k, c in enumerate(row) if c.value is None and c.data_type == "n" and hasattr(c, "row")]
+        if formulas and blank:
+            written, passed = next(islice(formulas, number - passed, None)), number + 1
+            for k in blank:
+                cells[k] = "formula with no saved value" if written[k].data_type == "f" else ""
         yield cells

@@ -4,13 +4,15 @@ from __future__ import annotations
 
 import re
 from collections import deque
-from collections.abc import Callable, Iterable, Iterator
-from itertools import chain, islice, repeat
+from collections.abc import Iterable, Iterator
+from itertools import chain, islice, pairwise, repeat, takewhile
 
 from .. import limits
 from ..columns import amounts, headings, remarks
+from ..columns.headings import P, T
 from ..columns.meanings import Meanings
 from ..columns.numbers import is_number
+from ..doubts import tell
 from ..files.cells import Covered
 from ..files.source import ReadingOptions, Source
 from ..files.text import Row
@@ -20,12 +22,13 @@ from .table import Table, too_large
 from .transposed import transpose
 
 ROWS, COLUMNS, LONG = "rows", "columns", "long"
+_HINT = ". The header is looked for with a limit of {} rows above it; if it is further down, give --header-row"
 _FEWEST_ROWS, _MOST_CELLS = 10, 200_000
 
 
-def arrange(source: Source, options: ReadingOptions, meanings: Meanings, tell: Callable[[str], None]) -> Table:
+def arrange(source: Source, options: ReadingOptions, meanings: Meanings) -> Table:
     delimiter, is_workbook, layout = source.delimiter, source.delimiter is None, options.layout
-    before, rows = _skip_to(source.rows, options.header_row)
+    before, rows = _skip_to(source.rows, options.header_row) if options.header_row else ([], source.rows)
     head = list(islice(rows, limits.ROWS_BEFORE_HEADER + 1))
     if not head:
         raise ValueError("the table is empty")
@@ -35,23 +38,18 @@ def arrange(source: Source, options: ReadingOptions, meanings: Meanings, tell: C
     roles = {meanings.role(cell) for cell in head[start][1]}
     down = [meanings.count(cells[k] for _, cells in head if k < len(cells)) for k in range(3)]
     # Fluids' names down a column are no headings if a state's are across the top.
-    is_state = headings.T in roles and (
-        headings.FLUID in roles or (headings.P in roles and not any(map(is_number, head[start][1])))
-    )
+    is_state = roles >= {T, headings.FLUID} or (roles >= {T, P} and not any(map(is_number, head[start][1])))
     if layout is None and roles >= {headings.NAME, headings.AMOUNT}:
         layout = LONG
     elif layout is None and max(down) > max(across, 1) and not is_state:
         layout = COLUMNS
     if layout in (COLUMNS, LONG) and source.count_cells() > limits.CELLS_IN_MEMORY:
         raise too_large()
-    hint = ""
-    if layout is None and not options.header_row and across < 2 and len(head) > limits.ROWS_BEFORE_HEADER:
-        hint = f". The header is looked for with a limit of {limits.ROWS_BEFORE_HEADER} rows above it"
-        hint += "; if it is further down, give --header-row"
+    may_be_lower = layout is None and not options.header_row and across < 2 and len(head) > limits.ROWS_BEFORE_HEADER
     position, titles = "line", [" ".join(cells) for _, cells in before]
     if layout == COLUMNS:
         tell("the samples are columns, and are written as rows")
-        head, start, own = transpose(chain(head, rows), down.index(max(down)), delimiter, meanings, tell)
+        head, start, own = transpose(chain(head, rows), down.index(max(down)), delimiter, meanings)
         rows, position, delimiter, titles = iter(()), "column", None, titles + own
     else:
         head, start = [*before, *head], start + len(before)
@@ -62,10 +60,8 @@ def arrange(source: Source, options: ReadingOptions, meanings: Meanings, tell: C
     # numpy.savetxt puts "#" before its header. It heads a column only if that counts the rows.
     if delimiter == " " and header[0] == "#" and not _counts_rows(body, len(header)):
         del header[0]
-    body = [
-        (n, cells[1:] if delimiter == " " and cells[0] == "#" and len(cells) == len(header) + 1 else cells)
-        for n, cells in body
-    ]
+    if delimiter == " ":
+        body = [(n, cells[1:] if cells[0] == "#" and len(cells) == len(header) + 1 else cells) for n, cells in body]
     header_rows.complete(header, above, body, meanings)
     if is_workbook:
         header += [""] * (max((len(cells) for _, cells in body), default=0) - len(header))
@@ -76,20 +72,10 @@ def arrange(source: Source, options: ReadingOptions, meanings: Meanings, tell: C
     for number, _ in below:
         tell(f"{position} {number} holds the units")
     known = [_text(cells) for _, cells in (*head[: start + 1], *below)]
-    table = Table(
-        header,
-        header_rows.notes(header, above, below, meanings),
-        iter(()),
-        position,
-        delimiter,
-        width,
-        hint=hint,
-        layout=layout or ROWS,
-    )
-    table.remarks += [(0, title) for title in titles]
-    table.left_out |= {
-        what for what, so in (("its layout", layout == COLUMNS), ("its other header rows", above or below)) if so
-    }
+    notes = header_rows.notes(header, above, below, meanings)
+    table = Table(header, notes, iter(()), position, delimiter, width, titles, layout=layout or ROWS)
+    table.hint = _HINT.format(limits.ROWS_BEFORE_HEADER) if may_be_lower else ""
+    table.left_out.update(["its layout"] * (layout == COLUMNS), ["its other header rows"] * bool(above or below))
     table.rows = _without_remarks(chain(body[len(below) :], rows), table, known, meanings)
     if is_workbook and layout != COLUMNS:
         # In the long layout, an amount that is merged over two components must not count twice.
@@ -97,7 +83,7 @@ def arrange(source: Source, options: ReadingOptions, meanings: Meanings, tell: C
         table.rows = _filled(table.rows, shared, head[start + len(below)][0])
     if layout == LONG:
         tell("the table has one row a component, and is written with one row a sample")
-        return pivot(table, meanings)
+        pivot(table, meanings)
     return table
 
 
@@ -108,18 +94,14 @@ def _counts_rows(body: list[Row], width: int) -> bool:
     return is_rising and (counts[0] <= 1 or 0 < counts[-1] - counts[0] < len(counts))
 
 
-def _skip_to(rows: Iterator[Row], number: int | None) -> tuple[list[Row], Iterator[Row]]:
+def _skip_to(rows: Iterator[Row], number: int) -> tuple[list[Row], Iterator[Row]]:
     """Return the last rows before that line, and the rest."""
     before: deque[Row] = deque(maxlen=limits.ROWS_BEFORE_HEADER)
-    for row in rows if number else ():
+    for row in takewhile(lambda row: row[0] <= number, rows):
         if row[0] == number:
             return list(before), chain([row], rows)
         before.append(row)
-        if number and row[0] > number:
-            break
-    if number:
-        raise ValueError(f"--header-row: line {number} is empty, or beyond the end")
-    return [], rows
+    raise ValueError(f"--header-row: line {number} is empty, or beyond the end")
 
 
 def _is_header_row(cells: list[str], header: list[str], meanings: Meanings) -> bool:
@@ -132,15 +114,9 @@ def _is_header_row(cells: list[str], header: list[str], meanings: Meanings) -> b
 def _filled(rows: Iterator[Row], skipped: set[int], last_header_line: int) -> Iterator[Row]:
     """Give a merged cell's value to each of its rows."""
     for number, cells in rows:
-        if "" in cells:
-            for k, cell in enumerate(cells):
-                if (
-                    isinstance(cell, Covered)
-                    and cell.below
-                    and k not in skipped
-                    and number - cell.below > last_header_line
-                ):
-                    cells[k] = cell.value
+        for k, cell in enumerate(cells) if "" in cells else ():
+            if isinstance(cell, Covered) and 0 < cell.below < number - last_header_line and k not in skipped:
+                cells[k] = cell.value
         yield number, cells
 
 
@@ -149,16 +125,10 @@ def _best_row(rows: list[list[str]], meanings: Meanings) -> tuple[int, int]:
     scores = []
     for cells in rows:
         texts = [cell for cell in cells if cell.strip() and not is_number(cell)]
-        scores.append((meanings.count(_without_units(cells)), len(texts) - sum(map(headings.is_unit, texts))))
+        # After a number, "mol%" is its unit and no heading.
+        named = (cell for left, cell in pairwise(["", *cells]) if not (is_number(left) and amounts.is_unit(cell)))
+        scores.append((meanings.count(named), len(texts) - sum(map(headings.is_unit, texts))))
     return scores.index(max(scores)), max(scores)[0]
-
-
-def _without_units(cells: list[str]) -> list[str]:
-    """After a number, "mol%" is its unit and no heading."""
-    pairs = zip(["", *cells], cells, strict=False)
-    return [
-        cell for left, cell in pairs if not (is_number(left) and (amounts.scale_of(cell) or amounts.other_basis(cell)))
-    ]
 
 
 def _text(cells: list[str]) -> str:
@@ -168,12 +138,10 @@ def _text(cells: list[str]) -> str:
 def _without_remarks(rows: Iterable[Row], table: Table, known: list[str], meanings: Meanings) -> Iterator[Row]:
     """Set aside comments and footnotes, and the header where joined files repeat it. A different header is refused."""
     for row in rows:
-        number, cells = row
-        last = cells[-1]
+        (number, cells), last = row, row[1][-1]
         # Data nearly always end in a number, which spares them the checks.
-        if (last[-1:].isdigit() and last[:1].isdigit() and " " not in last and cells[0][:1] != "#") or any(
-            map(is_number, cells)
-        ):
+        is_data = last[-1:].isdigit() and last[:1].isdigit() and " " not in last and cells[0][:1] != "#"
+        if is_data or any(map(is_number, cells)):
             yield row
         elif _text(cells) in known:
             table.left_out.add("its repeated header")
@@ -181,10 +149,8 @@ def _without_remarks(rows: Iterable[Row], table: Table, known: list[str], meanin
             table.left_out.add("its comments")
             table.remarks += [(number, text)] * bool(remarks.gist(text))
         elif _is_header(cells, table.header, meanings) or header_rows.has_a_unit(cells, table.header, meanings):
-            raise ValueError(
-                f"{table.position} {number} starts a table with other headings or units; split the file there"
-                + (table.hint and f"{table.hint} {number}")
-            )
+            text = f"{table.position} {number} starts a table with other headings or units; split the file there"
+            raise ValueError(text + (table.hint and f"{table.hint} {number}"))
         else:
             yield row
 

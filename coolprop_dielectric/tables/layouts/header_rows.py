@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from .. import units
 from ..columns import amounts, headings, remarks, vocabulary
 from ..columns.meanings import DIMENSIONLESS, JOINT, Meanings, bare
 from ..columns.numbers import is_number
@@ -13,13 +12,12 @@ _MOST_ROWS = 3
 
 def complete(header: list[str], above: list[Row], body: list[Row], meanings: Meanings) -> None:
     """Fill the headings that merged cells leave in the row above or below."""
-    if above and not any(map(is_number, cells := above[-1][1])):
+    if above and not any(map(is_number, cells := above[-1][1])) and "".join(cells[1:]).strip():
         for k, cell in enumerate(cells[: len(header)]):
-            if (heading := meanings(cell)) and "".join(cells[1:]).strip():
-                if not header[k]:
-                    header[k] = cell.strip()
-                elif heading.role in headings.KINDS and not heading.unit and headings.is_unit(header[k]):
-                    header[k] = f"{cell.strip()} [{bare(header[k])}]"
+            if (heading := meanings(cell)) and not header[k]:
+                header[k] = cell.strip()
+            elif heading and heading.role in headings.KINDS and not heading.unit and headings.is_unit(header[k]):
+                header[k] = f"{cell.strip()} [{bare(header[k])}]"
     if len(body) > 1 and not any(map(is_number, cells := body[0][1])):
         parts = [k for k, cell in enumerate(cells) if meanings.role(cell) == headings.COMPONENT]
         if len(parts) > 1 and not "".join(header[parts[0] + 1 : parts[-1] + 1]):
@@ -56,32 +54,23 @@ def has_a_unit(cells: list[str], header: list[str], meanings: Meanings) -> bool:
         if not cell.strip() or is_number(cell) or meanings.holds_units(label):
             continue
         role = meanings.role(label)
-        kinds = [headings.KINDS[role]] if role in headings.KINDS else []
         # Under a tag name, a single letter could be anything.
-        kinds += list(headings.KINDS.values()) if len(cell.strip()) > 1 and cell.strip() != "ms" else []
-        if any(units.find_unit(cell, kind) for kind in kinds) or amounts.scale_of(cell):
-            return True
-        if role in (headings.COMPONENT, headings.AMOUNT) and amounts.other_basis(cell):
-            return True
-        if role == headings.P and vocabulary.says_gauge(cell) is not None:
-            return True
-        if role in (*headings.KINDS, headings.EPSILON) and headings.power_of_ten(bare(cell)) is not None:
+        kinds = [kind for kind in headings.KINDS if kind == role or (len(cell.strip()) > 1 and cell.strip() != "ms")]
+        is_share = amounts.is_unit(cell) if role in (headings.COMPONENT, headings.AMOUNT) else amounts.scale_of(cell)
+        is_power = role in (*headings.KINDS, headings.EPSILON) and headings.power_of_ten(bare(cell)) is not None
+        is_datum = role == headings.P and vocabulary.datum(cell)
+        if is_share or is_power or is_datum or any(headings.find_unit(cell, kind) for kind in kinds):
             return True
     return False
 
 
 def notes(header: list[str], above: list[Row], below: list[Row], meanings: Meanings) -> list[str]:
     """Return for each column what the other rows say about it."""
-    found: list[list[str]] = [[] for _ in header]
-    for _, cells in below:
-        for column, cell in zip(found, cells, strict=False):
-            column.append(bare(cell))
+    found = [[bare(cells[k]) for _, cells in below if k < len(cells)] for k in range(len(header))]
     roles = [meanings.role(label, JOINT.join(own)) for label, own in zip(header, found, strict=True)]
-    for k, (_, cells) in enumerate(reversed(above)):
+    for k, (_, cells) in enumerate(reversed(above[-_MOST_ROWS:])):
         title = not "".join(cells[1:]).strip()
-        if k >= _MOST_ROWS or any(map(is_number, cells)) or cells[0].strip().endswith(":"):
-            continue
-        if title and (k or len(cells[0].split()) > 1):
+        if any(map(is_number, cells)) or cells[0].strip().endswith(":") or (title and (k or cells[0].split()[1:])):
             continue
         group = ""
         for column, role, cell in zip(found, roles, cells + [""] * len(header), strict=False):

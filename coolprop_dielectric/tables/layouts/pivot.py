@@ -2,11 +2,9 @@
 
 from __future__ import annotations
 
-from itertools import chain, islice
-
 from .. import doubts, limits
 from ..columns import amounts, headings, vocabulary
-from ..columns.headings import Heading
+from ..columns.headings import AMOUNT_UNIT, Heading
 from ..columns.meanings import JOINT, Meanings, bare
 from ..columns.numbers import is_number, readings
 from ..doubts import Doubt
@@ -15,22 +13,20 @@ from ..files.text import Row
 from .table import Table, held, too_short
 
 _STATE = (headings.T, headings.P, headings.EPSILON, headings.FLUID)
-_AMOUNT_UNIT = Heading(headings.UNIT, component=headings.AMOUNT)
 
 
-def pivot(table: Table, meanings: Meanings) -> Table:
+def pivot(table: Table, meanings: Meanings) -> None:
     found = [meanings(label, unit) for label, unit in zip(table.header, table.units, strict=True)]
     roles, labels = [heading.role if heading else "" for heading in found], doubts.keys(table.labels)
-    rows = []
-    source = held(table.rows)
-    first = list(islice(source, 200))
-    name, amount = (_only(table, found, role, first, meanings) for role in (headings.NAME, headings.AMOUNT))
-    for number, cells in chain(first, source):
-        if table.delimiter and len(cells) < len(roles):
-            cut = len(cells) <= amount or table.delimiter == " "
-            if cut and headings.COMPONENT in map(meanings.role, cells):
-                raise ValueError(f"line {number} {too_short(len(cells), len(roles), table.delimiter)}")
-        rows.append((number, cells + [""] * (len(roles) - len(cells))))
+    rows = list(held(table.rows))
+    name, amount = (_only(table, found, role, rows[:200], meanings) for role in (headings.NAME, headings.AMOUNT))
+    for number, cells in rows:
+        is_cut = table.delimiter and len(cells) < (len(roles) if table.delimiter == " " else amount + 1)
+        if is_cut and headings.COMPONENT in map(meanings.role, cells):
+            raise ValueError(f"line {number} {too_short(len(cells), len(roles), table.delimiter)}")
+        if table.delimiter and "".join(cells[len(roles) :]).strip():
+            raise ValueError(f"line {number} has more cells than the header; does a number hold the delimiter?")
+        cells += [""] * (len(roles) - len(cells))
     unit_at = _unit_column(table, roles, amount, [cells for _, cells in rows], meanings)
     usual = amounts.spelling(heading.basis, heading.scale) if (heading := found[amount]) else ""
     others = [k for k in range(len(roles)) if k not in (name, amount, unit_at)]
@@ -39,12 +35,9 @@ def pivot(table: Table, meanings: Meanings) -> Table:
         keys += [k for k in others if not roles[k] and not any(is_number(cells[k]) for _, cells in rows[:100])]
 
     samples: dict[tuple[str, ...], tuple[int, dict[int | str, list[str]]]] = {}
-    components: dict[str, str] = {}
-    unit_of: dict[str, str] = {}
+    components, unit_of = dict[str, str](), dict[str, str]()
     key: tuple[str, ...] | None = None
     for number, cells in rows:
-        if table.delimiter and "".join(cells[len(roles) :]).strip():
-            raise ValueError(f"line {number} has more cells than the header; does a number hold the delimiter?")
         own = tuple(cells[k].strip() for k in keys)
         # Merged cells leave a sample's name on its first row alone.
         key = key if key and all(new in ("", old) for new, old in zip(own, key, strict=True)) else own
@@ -53,10 +46,10 @@ def pivot(table: Table, meanings: Meanings) -> Table:
             if cells[k].strip() and cells[k] not in collected.setdefault(k, []):
                 collected[k].append(cells[k])
         heading = meanings(cells[name])
-        identity = heading.component if heading and heading.is_component else meanings.key(cells[name])
+        is_component = heading is not None and heading.is_component
+        identity = heading.component if heading and is_component else meanings.key(cells[name])
         components.setdefault(identity, cells[name].strip())
         unit = usual if unit_at is None else bare(cells[unit_at]).strip("-") or usual
-        is_component = heading is not None and heading.is_component
         if is_component and amounts.other_basis(usual) and not amounts.other_basis(unit):
             # The heading's basis holds for a row whose unit is a plain percentage.
             unit += JOINT + amounts.share(usual)[0]
@@ -70,22 +63,19 @@ def pivot(table: Table, meanings: Meanings) -> Table:
     if len(components) > limits.COLUMNS or len(components) * len(samples) > limits.CELLS_IN_MEMORY:
         raise ValueError(f"the table names more than the limit of {limits.COLUMNS} components")
 
-    def joined(cells: list[str]) -> str:
-        # A component given twice in a sample is then not a number, and fails that sample alone.
-        return cells[0] if len(cells) == 1 else " | ".join(cells)
-
     order: list[int | str] = [*others, *components]
-    return Table(
-        [*(table.header[k] for k in others), *components.values()],
-        [*(table.units[k] for k in others), *unit_of.values()],
-        ((number, [joined(collected.get(k, [])) for k in order]) for number, collected in samples.values()),
-        remarks=[(0, text) for _, text in table.remarks],
-        left_out={"its layout"},
-        layout=table.layout,
-        doubts=table.doubts,
-        gathered={labels[name]: headings.NAME, labels[amount]: f"{headings.AMOUNT} [{usual}]".removesuffix(" []")}
-        | {labels[k]: "amount unit" for k in [unit_at] if k is not None},
-    )
+    used = {labels[name]: headings.NAME, labels[amount]: f"{headings.AMOUNT} [{usual}]".removesuffix(" []")}
+    used |= {} if unit_at is None else {labels[unit_at]: headings.spelling(AMOUNT_UNIT)}
+    table.header = [*(table.header[k] for k in others), *components.values()]
+    table.units = [*(table.units[k] for k in others), *unit_of.values()]
+    table.rows = ((number, [_joined(cells.get(k, [])) for k in order]) for number, cells in samples.values())
+    table.titles += [text for _, text in table.remarks]
+    table.delimiter, table.remarks, table.left_out, table.gathered = None, [], {"its layout"}, used
+
+
+def _joined(cells: list[str]) -> str:
+    """A component given twice in a sample is then not a number, and fails that sample alone."""
+    return cells[0] if len(cells) == 1 else " | ".join(cells)
 
 
 def _only(table: Table, found: list[Heading | None], role: str, rows: list[Row], meanings: Meanings) -> int:
@@ -93,40 +83,30 @@ def _only(table: Table, found: list[Heading | None], role: str, rows: list[Row],
     rivals = {k: heading for k, heading in enumerate(found) if heading and heading.role == role}
     if not rivals:
         fits = is_number if role == headings.AMOUNT else lambda cell: meanings.role(cell) == headings.COMPONENT
-        free = (
-            k
-            for k, heading in enumerate(found)
-            if not heading or (heading.role, role) == (headings.SAMPLE, headings.NAME)
-        )
+        free = (k for k, h in enumerate(found) if not h or (h.role, role) == (headings.SAMPLE, headings.NAME))
         rivals = {k: Heading(role) for k in free if any(fits(cells[k]) for _, cells in rows if k < len(cells))}
     if not rivals:
         raise ValueError(f"--layout long needs a column of the components' {role}s, and this table has none")
-    best = min(heading.rank() for heading in rivals.values())
-    usable = [k for k, heading in rivals.items() if heading.rank() == best]
+    ranks = {k: (meanings.key(table.header[k]) not in meanings.mapping, h.rank()) for k, h in rivals.items()}
+    usable = [k for k in ranks if ranks[k] == min(ranks.values())]
     if fault := rivals[usable[0]].fault:
         raise ValueError(f"the column {table.header[usable[0]]!r:.60} {fault}; convert it to mole percent")
     if len(usable) > 1:
-        chosen = [k for k in usable if meanings.key(table.header[k]) in meanings.mapping]
         text = f"{[table.header[k] for k in usable]} could each be the component's {role}; choose one"
-        table.doubts += [Doubt(text, {table.header[k]: [role] for k in usable})] * (len(chosen) != 1)
-        usable = chosen or usable
+        table.doubts.append(Doubt(text, {table.header[k]: [role] for k in usable}))
     return usable[0]
 
 
 def _unit_column(table: Table, roles: list[str], amount: int, rows: list[list[str]], meanings: Meanings) -> int | None:
     """Return the column that gives each amount's unit. A column headed "Unit" may also name a part of the plant."""
-    if chosen := [k for k, label in enumerate(table.header) if meanings(label) == _AMOUNT_UNIT]:
+    if chosen := [k for k, label in enumerate(table.header) if meanings(label) == AMOUNT_UNIT]:
         return chosen[0]
     for k in sorted(range(len(roles)), key=lambda k: k != amount + 1):
-        cells = {bare(row[k]) for row in rows}
-        if roles[k] in ("", headings.AMOUNT) and k != amount and meanings.key(table.header[k]) not in meanings.mapping:
-            plain = set(vocabulary.words(table.header[k])) <= vocabulary.UNIT
-            headed = meanings.holds_units(table.header[k])
-            if (plain or k == amount + 1) and any(
-                amounts.scale_of(c) or amounts.other_basis(c, not headed) or headings.is_unit(c) for c in cells
-            ):
-                return k
-            if headed and k == amount + 1 and any("/" in cell for cell in cells):
+        label, cells = table.header[k], {bare(row[k]) for row in rows}
+        if roles[k] in ("", headings.AMOUNT) and k != amount and meanings.key(label) not in meanings.mapping:
+            is_plain, headed = set(vocabulary.words(label)) <= vocabulary.UNIT, meanings.holds_units(label)
+            fits = any(amounts.scale_of(c) or amounts.other_basis(c, not headed) or headings.is_unit(c) for c in cells)
+            if (fits and is_plain) or (k == amount + 1 and (fits or (headed and "/" in "".join(cells)))):
                 return k
     return None
 

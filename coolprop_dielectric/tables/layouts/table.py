@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 import pickle
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass, field
+from itertools import chain, islice
 
 from .. import limits
 from ..doubts import Doubt
@@ -20,7 +21,8 @@ class Table:
     # Of rows that are still the lines of a text file, whose lengths therefore mean something.
     delimiter: str | None = None
     written_width: int = 0  # the header's, with its empty last cells
-    # Titles, comments and footnotes, with their lines. The list grows as the rows are read.
+    titles: list[str] = field(default_factory=list)  # and whatever else is said of every row
+    # Comments and footnotes, with their lines. The list grows as the rows are read.
     remarks: list[tuple[int, str]] = field(default_factory=list)
     # Whatever of the file is not among the rows, as far as they were read.
     left_out: set[str] = field(default_factory=set)
@@ -35,20 +37,15 @@ class Table:
         return [f"{name} [{unit}]" if unit else name for name, unit in zip(self.header, self.units, strict=True)]
 
 
-def held(rows: Iterable[Row], most_rows: float = float("inf")) -> Iterator[Row]:
+def held(rows: Iterator[Row], most_rows: float = float("inf")) -> Iterator[Row]:
     """Pass on the rows of a layout that must be held whole. They are counted first, packed to a tenth of their size."""
-    packed, batch, total = [], [], 0
-    for count, row in enumerate(rows, 1):
-        batch.append(row)
-        before, total = total, total + len(row[1])
+    packed, count, total = [], 0, 0
+    while batch := list(islice(rows, 64)):
+        count, total = count + len(batch), total + sum(len(cells) for _, cells in batch)
         if total > limits.CELLS_IN_MEMORY or count > most_rows:
             raise too_large(count > most_rows)
-        if total >> 11 != before >> 11:
-            packed.append(pickle.dumps(batch))
-            batch = []
-    for data in packed:
-        yield from pickle.loads(data)
-    yield from batch
+        packed.append(pickle.dumps(batch))
+    return chain.from_iterable(map(pickle.loads, packed))
 
 
 def too_large(by_rows: bool = False) -> ValueError:
