@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from itertools import accumulate
 
 from ..catalogue import registry
@@ -9,8 +10,8 @@ from ..composition.names import find_name
 from .columns.headings import FLUID, Heading
 from .description import Description
 
-_HEADINGS = {"gas", "substance", "species", "compound", "component", "medium", "liquid", "cryogen", "refrigerant"}
-_HEADINGS |= {"product", "solvent", "material", "chemical"}
+_KINDS = "gas|substance|species|compound|component|medium|liquid|cryogen|refrigerant|product|solvent|material|chemical"
+_HEADING = re.compile(rf"[ _#]*(?:{_KINDS}).?[ _#]*(?:name)?", re.IGNORECASE)
 
 
 def with_names(described: Description) -> list[int]:
@@ -22,8 +23,7 @@ def with_names(described: Description) -> list[int]:
 def take_fluid_column(described: Description, beside_amounts: bool = False) -> int | None:
     position = described.single(FLUID)
     if position is None and not beside_amounts and (described.laboratory or not _may_be_long(described)):
-        words = {k: described.labels[k].casefold().removesuffix("name").strip(" _#") for k in with_names(described)}
-        position = next((k for k, word in words.items() if _HEADINGS & {word, word[:-1]}), None)
+        position = next((k for k in with_names(described) if _HEADING.fullmatch(described.table.header[k])), None)
     if position is not None:
         described.take(position, Heading(FLUID), "the fluid" + ", or the balance of the components" * beside_amounts)
     return position

@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from contextlib import contextmanager
+from functools import partial
 from itertools import chain, islice
 from pathlib import Path
 
@@ -99,17 +100,14 @@ class Reader(Description):
 
     def column(self, position: int, atmosphere: float = units.STANDARD_ATMOSPHERE) -> TableColumn:
         """Take a column of T, p, ε or another reading."""
-        heading, usual = self.headings[position], self.unit(self.headings[position])
+        usual = self.unit(heading := self.headings[position])
         if beside := row_units.unit_columns(position, self.words, self.headings, self.sample):
             self.taken |= dict.fromkeys(beside, Heading(headings.UNIT, component=heading.role))
             self.by_row.add(heading.role)
             self.take(position, heading, f"{headings.NAMES[heading.role]}, in each row as {self.listed(beside)} says")
         else:
             self.take_quantity(position, atmosphere)
-
-        def unit(cells: Sequence[str]) -> units.Unit:
-            return row_units.row_unit(cells, heading, usual) if beside else usual or units.Unit(1.0)
-
+        unit = partial(row_units.row_unit, heading, usual) if beside else lambda _: usual or units.Unit(1.0)
         return TableColumn(position, self.numbers(position), atmosphere, beside, unit)
 
     def finish(self) -> None:

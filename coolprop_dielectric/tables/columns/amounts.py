@@ -56,8 +56,9 @@ def is_unit(text: str) -> bool:
     return bool(scale_of(text) or other_basis(text))
 
 
-def without_basis(text: str) -> str:
-    return " ".join(re.sub(r"[(\[][\s%]*[)\]]+", "", _ALL.sub("", text)).split()).strip(" _-,")
+def without_unit(text: str) -> str:
+    rest = " ".join(re.sub(r"[(\[][\s%]*[)\]]+", "", _ALL.sub("", text)).split()).strip(" _-,")
+    return rest if other_basis(text) else split_unit(text)[0]
 
 
 def says_moles(unit: str) -> bool:

@@ -11,7 +11,7 @@ from ...catalogue import registry
 from ...composition.names import find_name
 from .. import units
 from . import amounts, vocabulary
-from .amounts import MASS, VOLUME
+from .amounts import MASS, MOLE, VOLUME
 
 T, P, EPSILON, CAPACITANCE, COMPONENT = "T", "p", "epsilon", "C", "component"
 # A fluid's name; in a table of one row a component, that component's name, its amount, and its sample.
@@ -92,9 +92,7 @@ def meanings(label: str, laboratory: bool) -> Heading | None:
         return None
     if found := _dimensionless(text):
         return found
-    other = amounts.other_basis(text)
-    bare = amounts.without_basis(text) if other else amounts.split_unit(text)[0]
-    amount = with_share(Heading(AMOUNT), text)
+    other, bare, amount = amounts.other_basis(text), amounts.without_unit(text), with_share(Heading(AMOUNT), text)
     is_only_a_unit = (amount.scale or other) and bare in ("", other)
     role = _PLAIN_ROLES.get(re.sub(r"[\W_]", "", bare.casefold()), AMOUNT if is_only_a_unit else None)
     if role == AMOUNT or (role and not other):
@@ -141,7 +139,7 @@ def with_share(heading: Heading, text: str) -> Heading:
         return replace(heading, fault=f"is by {heading.basis}, but the file also says {text!r:.40}", conflict=both)
     if scale and heading.scale not in (None, scale):
         return replace(heading, fault="has two units", conflict=both)
-    return replace(heading, basis=heading.basis or basis, scale=scale or heading.scale)
+    return replace(heading, basis=basis if basis == MOLE else heading.basis or basis, scale=scale or heading.scale)
 
 
 def _component(*spellings: str) -> str | None:

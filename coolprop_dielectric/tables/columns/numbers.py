@@ -92,12 +92,11 @@ class NumberColumn:
         found = {mark: value for mark, value in found.items() if self._stated in (None, mark)}
         if len(set(found.values())) == 1:
             return next(iter(found.values()))
-        if not found and self._percent and _UNDETECTED.fullmatch(cell.strip()):
-            if self.undetected_as_zero:
-                return 0.0
-            raise ValueError(f"{self.label} is {cell.strip()!r:.40}; --undetected-as-zero would count it as none")
+        if (is_undetected := self._percent and _UNDETECTED.fullmatch(cell.strip())) and self.undetected_as_zero:
+            return 0.0
         if not found:
-            raise ValueError(f"{self.label} is " + (f"{cell.strip()!r:.40}, not a number" if cell.strip() else "empty"))
+            why = "; --undetected-as-zero would count it as none" if is_undetected else ", not a number"
+            raise ValueError(f"{self.label} is " + (f"{cell.strip()!r:.40}{why}" if cell.strip() else "empty"))
         if mark := self._mark or (self._trusted if self._trusted and self._trusted in cell else None):
             return found[mark]
         text = f"{cell.strip()!r} in {self.label} could be {found['.']:g} or {found[',']:g}"

@@ -34,7 +34,7 @@ def unit_columns(at: int, header: list[set[str]], found: dict[int, Heading], sam
     return chosen
 
 
-def row_unit(cells: Sequence[str], heading: Heading, default: units.Unit | None) -> units.Unit:
+def row_unit(heading: Heading, default: units.Unit | None, cells: Sequence[str]) -> units.Unit:
     """Return one row's unit. `default` is the heading's or the option's, and only the heading's can be contradicted."""
     kind, unit, datum = KINDS[heading.role], default, ""
     for cell in filter(str.strip, cells):

@@ -9,19 +9,18 @@ from collections.abc import Callable
 # A heading such as "p [MPa]" or "T / K", or a quoted text, stays one cell.
 _WORD = re.compile(r'"[^"]*"|\S+(?: / \S+| ?[\[(][^\])]*[\])])?')
 _PHRASE = re.compile(r"\S+(?: \S+)*")
-_NUMBER = re.compile(r"[-+−]?\.?\d[\d.,eE+\-]*")
 
 
 def data_lines(lines: list[str]) -> list[str]:
     """Return the lines that are mostly numbers with spaces between, and have the commonest count of words."""
     split = [(line, line.split()) for line in lines if not re.search(r",\s|\s,", line)]
-    found = [(line, len(words)) for line, words in split if 1 < len(words) <= 2 * sum(map(_is_number, words)) > 2]
+    found = [(line, len(words)) for line, words in split if 1 < len(words) <= 2 * _numbers(words) > 2]
     usual = Counter(width for _, width in found).most_common(1)
     return [line for line, width in found if width == usual[0][0]]
 
 
-def _is_number(word: str) -> bool:
-    return bool(_NUMBER.fullmatch(word))
+def _numbers(words: list[str]) -> int:
+    return sum(bool(re.fullmatch(r"[-+−]?\.?\d[\d.,eE+\-]*", word)) for word in words)
 
 
 def splitter(sample: list[str]) -> Callable[[str], list[str]]:
@@ -35,13 +34,13 @@ def splitter(sample: list[str]) -> Callable[[str], list[str]]:
         if len(spans) < 2 or width in (len(words), len(words) - (words[:1] == ["#"])) or not words:
             return words
         phrases = list(_PHRASE.finditer(line.expandtabs()))
-        if len(phrases) == 1 and 2 * sum(map(_is_number, words)) < len(words):
+        if len(phrases) == 1 and 2 * _numbers(words) < len(words):
             return [phrases[0][0]]
         cells = [""] * len(spans)
         for phrase in phrases:
             overlaps = [min(phrase.end(), end) - max(phrase.start(), start) for start, end in spans]
             cells[overlaps.index(max(overlaps))] = phrase[0]
-        is_placed = sum(map(bool, cells)) == len(phrases) and not any(map(_is_number, words))
+        is_placed = sum(map(bool, cells)) == len(phrases) and not _numbers(words)
         return cells if is_placed and len(spans) == width else words
 
     return split

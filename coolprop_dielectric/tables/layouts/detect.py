@@ -158,11 +158,10 @@ def _without_remarks(rows: Iterable[Row], table: Table, known: list[str], meanin
 def _remark(cells: list[str], table: Table, meanings: Meanings) -> str | None:
     """Return the text of a comment, or of a footnote about units. Other text may be a row of faults."""
     words = [cell.strip() for cell in cells if cell.strip()]
-    if cells[0].startswith(("#", "```", "---", "===")) and len(words) == 1:
-        return words[0]
+    is_comment = cells[0].startswith(("#", "```", "---", "===")) and len(words) == 1
     # A sentence alone in the first column is no row, and nor is a ruled line.
     is_sentence = cells[0].strip() and len(words) == 1 and len(re.findall(r"[^\W\d]{2,}", words[0])) > 2
-    if len(table.header) > 1 and (is_sentence or re.fullmatch(r"[-=_:+]*---[-=_:+]*", "".join(words))):
+    if is_comment or (len(table.header) > 1 and (is_sentence or re.fullmatch(r"[-=_:+]*---[-=_:+]*", "".join(words)))):
         return words[0]
     is_spaced = table.delimiter == " " or words[0].endswith(":") or meanings.holds_units(words[0])
     text = (" " if is_spaced else ", ").join(words)
@@ -174,7 +173,6 @@ def _is_header(cells: list[str], header: list[str], meanings: Meanings) -> bool:
     """A row of faults may also name things, as in "Methane, n.d." or "Temp fault"."""
     pairs = zip(cells, chain(header, repeat("")), strict=False)
     named = {cell.strip(): meanings(cell) for cell, label in pairs if cell.strip() and not meanings.holds_units(label)}
-    if any(h and h.unit and h.certainty > headings.BY_UNIT for h in named.values()):
-        return True
-    count = meanings.count(named)
-    return count > 2 or (count == 2 and all(cell in header or (h and not h.qualified) for cell, h in named.items()))
+    is_plain = all(cell in header or (h and not h.qualified) for cell, h in named.items())
+    has_unit = any(h and h.unit and h.certainty > headings.BY_UNIT for h in named.values())
+    return has_unit or meanings.count(named) >= (2 if is_plain else 3)

@@ -35,9 +35,8 @@ def rows_below(body: list[Row], header: list[str], meanings: Meanings) -> int:
     for k, (_, cells) in enumerate(body[:_MOST_ROWS]):
         pairs = list(zip(roles, cells, strict=False))
         numbers = [(role, cell) for role, cell in pairs if is_number(cell) and cell.strip() != "1"]
-        if any(role != headings.EPSILON or headings.power_of_ten(cell) is None for role, cell in numbers):
-            break
-        if any(role == headings.NAME and meanings(cell) for role, cell in pairs):
+        is_data = any(role != headings.EPSILON or headings.power_of_ten(cell) is None for role, cell in numbers)
+        if is_data or any(role == headings.NAME and meanings(cell) for role, cell in pairs):
             break
         words = set(vocabulary.words(" ".join(cell for role, cell in pairs if role)))
         empty = all(bare(cell) in DIMENSIONLESS and not is_number(cell) for cell in cells)

@@ -41,7 +41,7 @@ def transpose(
             raise too_large(len(kept) > limits.COLUMNS)
     if delimiter:
         _refuse_short(kept, labels, delimiter, meanings)
-    turned = [(k, list(cells)) for k, cells in enumerate(zip_longest(*(row[1] for row in kept), fillvalue=""), 1)]
+    turned = list(enumerate(map(list, zip_longest(*(row[1] for row in kept), fillvalue="")), 1))
     if len(turned) <= labels:
         raise ValueError("the table has labels but no samples")
     names = turned[labels][1]
