@@ -36,7 +36,7 @@ def _plain(text: str, mark: str) -> str:
 
 
 def is_number(cell: str) -> bool:
-    return bool(readings(cell))
+    return (len(cell) <= _LONGEST and cell.replace(".", "", 1).isdecimal()) or bool(readings(cell))
 
 
 def with_unit(cell: str) -> tuple[str, str]:
