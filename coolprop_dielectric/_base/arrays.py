@@ -18,7 +18,7 @@ Shape = tuple[int, ...]
 # Small enough for a block's temporaries to stay in the processor's cache, and large enough for threads to overlap.
 BLOCK = 16384
 # OpenBLAS spreads a larger product over threads, which at this size costs more than it gains.
-_SERIAL_PRODUCT = 250_000
+_SERIAL_PRODUCT, _SERIAL_SUM = 250_000, 4000
 
 
 class InputError(TypeError, ValueError):
@@ -76,6 +76,17 @@ def blocks(size: int, step: int = BLOCK) -> Iterator[slice]:
     return (slice(start, start + step) for start in range(0, size, step))
 
 
+def by_blocks(function: Callable[[slice], Any], size: int, step: int = BLOCK) -> Array:
+    """Return the values that `function` gives for each block of `size` states. Threads may share the blocks."""
+    values = np.empty(size)
+
+    def fill(block: slice) -> None:
+        values[block] = function(block)
+
+    threads.each(fill, blocks(size, step))
+    return values
+
+
 def subdivide(size: int, fewest: int, attempt: Callable[[Index], Mask | None], shared: bool = False) -> None:
     """Try all states together, then each half in turn, while there are the `fewest` that repay an attempt.
 
@@ -89,9 +100,15 @@ def subdivide(size: int, fewest: int, attempt: Callable[[Index], Mask | None], s
         pending = [index[side] for index, half in pairs if half.any() and not half.all() for side in (half, ~half)]
 
 
+def average(values: Array, x: Array) -> Array:
+    """Return ``values @ x``. For many states BLAS would start its threads, which then spin while ours work."""
+    total: Array = values @ x if x.shape[1] < _SERIAL_SUM else np.einsum("i,ij->j", values, x)
+    return total
+
+
 def weigh(weights: Array, values: Array) -> Array:
     """Sum over the components, with `weights` shaped like mole fractions."""
-    total: Array = weights[:, 0] @ values if weights.shape[1] == 1 else np.einsum("ij,ij->j", weights, values)
+    total: Array = average(weights[:, 0], values) if weights.shape[1] == 1 else np.einsum("ij,ij->j", weights, values)
     return total
 
 

@@ -6,7 +6,6 @@ from functools import cache
 from typing import NamedTuple
 
 import numpy as np
-from numpy.polynomial import chebyshev
 
 from .arrays import Array
 
@@ -24,17 +23,20 @@ class Interval(NamedTuple):
         return self.middle + self.half * nodes(count)
 
     def polynomials(self, values: Array, count: int) -> Array:
-        return polynomials((values - self.middle) / self.half, np.empty((count, values.size)))
+        return polynomials(self.scale(values), np.empty((count, values.size)))
+
+    def scale(self, values: Array) -> Array:
+        return (values - self.middle) / self.half
 
 
 def nodes(count: int) -> Array:
     """Return points from −1 to 1, ascending."""
-    return chebyshev.chebpts2(count)
+    return np.cos(np.linspace(-np.pi, 0, count))
 
 
 @cache
 def _to_coefficients(count: int) -> Array:
-    return np.asarray(np.linalg.inv(chebyshev.chebvander(nodes(count), count - 1)), dtype=float)
+    return np.asarray(np.linalg.inv(polynomials(nodes(count), np.empty((count, count))).T), dtype=float)
 
 
 def fit(values: Array, variables: int = 1) -> Array:
@@ -58,8 +60,25 @@ def polynomials(scaled: Array, out: Array) -> Array:
     return out
 
 
+def powers(scaled: Array, count: int) -> Array:
+    """Return rows of scaled^k, in half the operations of `polynomials` and far fewer calls."""
+    table, done = np.empty((max(count, 2), scaled.size)), 1
+    table[0], table[1] = 1.0, scaled
+    while (more := min(done, count - 1 - done)) > 0:
+        np.multiply(table[1 : more + 1], table[done], out=table[done + 1 : done + more + 1])
+        done += more
+    return table[:count]
+
+
+def in_powers(series: Array) -> Array:
+    """Return a series in its last two axes as a polynomial. One that converges loses no digit that matters."""
+    return _to_powers(series.shape[-2]).T @ series @ _to_powers(series.shape[-1])
+
+
 @cache
-def to_powers(count: int) -> Array:
-    """Return the matrix that takes a series to a polynomial's coefficients."""
-    rows = [np.pad(chebyshev.cheb2poly(row[: k + 1]), (0, count - k - 1)) for k, row in enumerate(np.eye(count))]
-    return np.array(rows, dtype=float).T
+def _to_powers(count: int) -> Array:
+    """Row k holds the coefficients of T_k."""
+    rows = np.eye(count)
+    for k in range(2, count):
+        rows[k] = 2 * np.roll(rows[k - 1], 1) - rows[k - 2]
+    return rows

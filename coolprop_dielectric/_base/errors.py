@@ -7,8 +7,8 @@ import re
 import sys
 import warnings
 from collections.abc import Callable, Iterable
-from difflib import get_close_matches
 from types import FrameType
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -16,7 +16,7 @@ from numpy.typing import NDArray
 from .arrays import Array, Index, Mask
 
 _PACKAGE = os.path.dirname(os.path.dirname(__file__)) + os.sep
-_NEEDS_A_CHOICE = re.compile(r"impose|epsilon_(?:vapor|liquid|aqueous)|give T and P|vapour fraction Q", re.IGNORECASE)
+_NEEDS_A_CHOICE = r"(?i)impose|epsilon_(?:vapor|liquid|aqueous)|give T and P|vapour fraction Q"
 
 Reason = str | Callable[[int], str]
 # A warning that is yet to be given.
@@ -53,6 +53,8 @@ def warn(message: str, category: type[Warning]) -> None:
 
 def suggestion(word: str, known: Iterable[str], likeness: float = 0.7) -> str:
     """Return a sentence that names the nearest known words, or nothing."""
+    from difflib import get_close_matches
+
     by_lower = {name.lower(): name for name in known}
     near = get_close_matches(word.lower()[:100], by_lower, n=3, cutoff=likeness)
     return f" Did you mean {' or '.join(repr(by_lower[name]) for name in near)}?" if near else ""
@@ -61,7 +63,7 @@ def suggestion(word: str, known: Iterable[str], likeness: float = 0.7) -> str:
 def cause_only(reason: str) -> str:
     """Drop the advice on phases and inputs, for a function whose caller can choose neither."""
     cause, *others = re.split(r"(?=[.;] )", reason)
-    return "".join([cause, *(clause for clause in others if not _NEEDS_A_CHOICE.search(clause))])
+    return "".join([cause, *(clause for clause in others if not re.search(_NEEDS_A_CHOICE, clause))])
 
 
 class Failures:
@@ -73,11 +75,12 @@ class Failures:
     __slots__ = ("_entries",)
 
     def __init__(self, earlier: Failures | None = None) -> None:
-        self._entries: list[tuple[Index, Reason]] = list(earlier._entries) if earlier is not None else []
+        self._entries: list[tuple[Any, Reason]] = list(earlier._entries) if earlier is not None else []
 
     def __getstate__(self) -> tuple[Index, list[str]]:
         """Spell the reasons out, since functions do not pickle."""
-        index = np.unique(np.concatenate([np.empty(0, np.intp), *(where for where, _ in self._entries)]))
+        each = (np.flatnonzero(where) if where.dtype == bool else where for where, _ in self._entries)
+        index = np.unique(np.concatenate([np.empty(0, np.intp), *each]))
         return index, self.reasons(index)
 
     def __setstate__(self, state: tuple[Index, list[str]]) -> None:
@@ -85,9 +88,9 @@ class Failures:
         self._entries = [(index, dict(zip(index.tolist(), reasons, strict=True)).__getitem__)]
 
     def add(self, where: Mask | Index, reason: Reason) -> None:
-        index = np.flatnonzero(where) if where.dtype == bool else where.astype(np.intp)
-        if index.size:
-            self._entries.append((index, reason))
+        # A mask stays one: a phase that no state has would need eight times the memory as an index.
+        if where.any() if where.dtype == bool else where.size:
+            self._entries.append((where.flatten() if where.dtype == bool else where.astype(np.intp), reason))
 
     def extend(self, later: Failures) -> None:
         self._entries += later._entries
@@ -96,8 +99,10 @@ class Failures:
         """Return the reason for each of the elements `wanted` (ascending)."""
         found = ["no value could be calculated"] * wanted.size
         open_ = np.ones(wanted.size, dtype=bool)
-        for index, reason in self._entries:
-            for k in np.flatnonzero(open_ & np.isin(wanted, index)).tolist():
+        for where, reason in self._entries:
+            for k in np.flatnonzero(
+                open_ & (where[wanted] if where.dtype == bool else np.isin(wanted, where))
+            ).tolist():
                 found[k] = reason if isinstance(reason, str) else reason(int(wanted[k]))
                 open_[k] = False
         return found

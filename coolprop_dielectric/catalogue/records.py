@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -12,7 +12,7 @@ from .._base.arrays import Array
 from .._base.lazy import lazy
 from ..models import KINDS
 from ..models.base import Block, Model
-from .uncertainty import relative_uncertainty
+from .uncertainty import relative_uncertainty, within
 
 
 @dataclass(frozen=True)
@@ -55,6 +55,11 @@ class ModelRecord:
 
     def relative_uncertainty(self, T: Array, rho: Array) -> Array:
         return relative_uncertainty(self.block["uncertainty"], T, rho, self.volume)
+
+    def within(self, T: tuple[float, float], reduced: tuple[float, float]) -> ModelRecord:
+        """Return a record whose uncertainty is the same between these ends, and quicker to find."""
+        stated = within(self.block["uncertainty"], T, reduced, self.volume)
+        return replace(self, block={**self.block, "uncertainty": stated})
 
 
 @dataclass(frozen=True, eq=False)

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
 
 import numpy as np
 
@@ -14,18 +13,15 @@ from ..models.base import Block
 _LN_T_STEP, _DENSITY_STEP = 0.04, 0.55
 # A liquid's reduced density, so that a distance in either variable is a relative change.
 _LIQUID = 3.0
-# From this many states it pays to leave out the regions that are too far away.
-_MANY = 4000
 
 
 def relative_uncertainty(stated: Block, T: Array, rho: Array, volume: float) -> Array:
     """Return the standard uncertainty of ε − 1, as a fraction of it."""
     result = np.full(T.shape, float(stated["elsewhere"]))
-    if stated.get("continuous"):
+    if stated.get("continuous") and stated.get("regions"):
         ln_T, delta = np.log(T), rho * volume
         stretched = _stretched(delta)
-        regions = stated.get("regions", ())
-        for region in _within_reach(regions, stated["elsewhere"], ln_T, delta, volume) if T.size > _MANY else regions:
+        for region in stated["regions"]:
             np.fmin(result, _around(region, ln_T, delta, stretched, volume), out=result)
         return result
     for region in reversed(stated.get("regions", ())):
@@ -35,10 +31,11 @@ def relative_uncertainty(stated: Block, T: Array, rho: Array, volume: float) -> 
     return result
 
 
-def _within_reach(regions: Sequence[Block], elsewhere: float, ln_T: Array, delta: Array, volume: float) -> list[Block]:
-    """Return the regions that may give the least uncertainty somewhere in the states' box of T and density."""
-    (cold, hot), (thin, dense) = ((np.fmin.reduce(each, None), np.fmax.reduce(each, None)) for each in (ln_T, delta))
-    bounds = []
+def within(stated: Block, T: tuple[float, float], delta: tuple[float, float], volume: float) -> Block:
+    """Return a statement that is the same over a box of T and reduced density, without the regions that never count."""
+    if not stated.get("continuous"):
+        return stated
+    (cold, hot), (thin, dense), regions, bounds = np.log(T), delta, stated.get("regions", ()), []
     for region in regions:
         # A region's value is least at the box's point nearest to it, and greatest at a corner.
         nearest = (
@@ -48,8 +45,9 @@ def _within_reach(regions: Sequence[Block], elsewhere: float, ln_T: Array, delta
         at_T, at_delta = np.array([nearest, (cold, thin), (cold, dense), (hot, thin), (hot, dense)]).T
         values = _around(region, at_T, at_delta, _stretched(at_delta), volume)
         bounds.append((values[0], values.max()))
-    ceiling = min([elsewhere, *(most for _, most in bounds)])
-    return [region for region, (least, _) in zip(regions, bounds, strict=True) if not least > ceiling]
+    ceiling = min([stated["elsewhere"], *(most for _, most in bounds)])
+    kept = [region for region, (least, _) in zip(regions, bounds, strict=True) if not least >= ceiling]
+    return {**stated, "regions": kept, "elsewhere": ceiling}
 
 
 def _stretched(delta: Array | float) -> Array | float:

@@ -2,13 +2,15 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
 
-from .._base.arrays import Array, Index, Shape, as_floats, common_shape, flat, product
+from .._base import threads
+from .._base.arrays import BLOCK, Array, Index, Shape, as_floats, blocks, common_shape, product
 from .._base.errors import Failures, suggestion
 from .._base.lazy import lazy
 from ..catalogue import coolprop_names
@@ -144,40 +146,42 @@ def _stack(entries: list[tuple[str, Any]]) -> tuple[list[str], Array, Shape]:
         raise ValueError(f"a composition needs 1 to {MAX_COMPONENTS} components, not {len(entries)}")
     arrays = [as_floats(f"the fraction of {name!r:.60}", amount) for name, amount in entries]
     shape = common_shape({name: array.shape for (name, _), array in zip(entries, arrays, strict=True)})
-    return [name for name, _ in entries], np.array([flat(array, shape) for array in arrays]), shape
+    amounts = np.empty((len(arrays), math.prod(shape)))
+    # Filling new memory is most of the work for a long log, and threads share it well.
+    fewest = 2 if amounts.shape[1] > BLOCK else MAX_COMPONENTS + 1
+    threads.each(lambda k: np.copyto(amounts[k].reshape(shape), arrays[k]), range(len(arrays)), fewest)
+    return [name for name, _ in entries], amounts, shape
 
 
 def _normalise(names: list[str], amounts: Array, marked_percent: bool, failures: Failures, notes: list[str]) -> Array:
     """Turn `amounts` into mole fractions, with a column of NaN for an analysis that is refused."""
+
+    def excess_of(total: Array) -> Array:
+        return np.asarray(np.abs(np.where((total > 10) | marked_percent, total / 100, total) - 1))
+
+    def divide(block: slice) -> tuple[Index, Array, Array]:
+        """Work in place. Return the analyses that are refused, their amounts, and the sums beyond rounding."""
+        own, total = amounts[:, block], amounts[:, block].sum(axis=0)
+        excess = excess_of(total)
+        is_bad = ~((excess <= SUM_TOLERANCE + 1e-12) & (own.min(axis=0) >= 0))
+        found = np.flatnonzero(is_bad) + block.start, own[:, is_bad], total[(excess > ROUNDING + 1e-12) & ~is_bad]
+        own /= np.where(is_bad, np.nan, total)
+        return found
+
+    def reason(i: int) -> str:
+        own = refused[:, np.searchsorted(index, i)].tolist()
+        for name, amount in zip(names, own, strict=True):
+            if not 0 <= amount < np.inf:
+                return f"the fraction of {name!r:.60} is {amount:g}; it must be a finite number, 0 or more"
+        target = "100 %" if marked_percent else "1 or of 100"
+        return f"the fractions sum to {sum(own):.6g}, not within 2 % of {target}; add what is missing"
+
     with np.errstate(all="ignore"):
-        total = amounts.sum(axis=0)
-    unusable = np.zeros(total.size, dtype=bool)
-    if amounts.size and not (amounts.min() >= 0 and total.max() < np.inf):
-        unusable = ~((amounts.min(axis=0) >= 0) & (amounts.max(axis=0) < np.inf))
-    index, kept = np.flatnonzero(unusable), amounts[:, unusable]
-
-    def name_the_component(i: int) -> str:
-        own = kept[:, np.searchsorted(index, i)]
-        k = int((~((own >= 0) & (own < np.inf))).argmax())
-        return f"the fraction of {names[k]!r:.60} is {own[k]:g}; it must be a finite number, 0 or more"
-
-    usable = failures.refuse(total, unusable, name_the_component)
-    excess = np.divide(usable, 100.0, out=usable.copy(), where=(usable > 10) | marked_percent)
-    excess -= 1
-    np.abs(excess, out=excess)
-    target = "100 %" if marked_percent else "1 or of 100"
-    usable = failures.refuse(
-        usable,
-        excess > SUM_TOLERANCE + 1e-12,
-        lambda i: f"the fractions sum to {total[i]:.6g}, not within 2 % of {target}; add what is missing",
-    )
-    off = np.flatnonzero((excess > ROUNDING + 1e-12) & ~np.isnan(usable))
+        index, refused, off = map(np.hstack, zip(*threads.each(divide, blocks(amounts.shape[1] or 1)), strict=True))
+    failures.add(index, reason)
     if off.size:
-        worst = total[off[excess[off].argmax()]]
-        where = f" in the worst of {off.size} analyses" if total.size > 1 else ""
-        notes.append(f"the fractions sum to {worst:.6g}{where} and were normalised")
-    # In place, since a log's fractions may be most of the memory in use.
-    amounts /= usable
+        where = f" in the worst of {off.size} analyses" if amounts.shape[1] > 1 else ""
+        notes.append(f"the fractions sum to {off[excess_of(off).argmax()]:.6g}{where} and were normalised")
     return amounts
 
 

@@ -18,18 +18,9 @@ _AMOUNT = rf"(?P<amount>{_NUMBER}) ?(?P<percent>{_PERCENT})?"
 _BOND = r"=(?=C[A-Z])"
 _NAME = rf"(?P<name>(?:[^\[\]=:]|{_BOND})+=?)"
 # What stands before a comma of 1,1-difluoroethane: the start of a name, a hyphen or an amount, and then digits.
-_LOCANT = re.compile(
-    rf"(?:^ ?(?:{_NUMBER} ?{_PERCENT}? )?|(?<![\d.]e)-|\(|[=:] ?{_NUMBER} ?{_PERCENT}? |\] )\d(?:,\d)*$", re.I
-)
-_FORMS = [
-    re.compile(pattern, re.IGNORECASE)
-    for pattern in (
-        rf"{_NAME}\[ ?{_AMOUNT} ?\]",
-        rf"{_NAME} ?[=:] ?{_AMOUNT}",
-        rf"{_NAME} {_AMOUNT}",
-        rf"{_AMOUNT} {_NAME}",
-    )
-]
+_LOCANT = rf"(?i)(?:^ ?(?:{_NUMBER} ?{_PERCENT}? )?|(?<![\d.]e)-|\(|[=:] ?{_NUMBER} ?{_PERCENT}? |\] )\d(?:,\d)*$"
+# Each takes a millisecond to compile, which is left until it is needed.
+_FORMS = (rf"{_NAME}\[ ?{_AMOUNT} ?\]", rf"{_NAME} ?[=:] ?{_AMOUNT}", rf"{_NAME} {_AMOUNT}", rf"{_AMOUNT} {_NAME}")
 _EXAMPLES = "write 'Methane[0.9]&Ethane[0.1]' or 'C1=90, C2=10'"
 
 
@@ -71,7 +62,7 @@ def looks_like_amounts(text: str) -> bool:
     if re.search(r"[\[\]&=:;,%]", re.sub(rf"{_BOND}|,(?=(?:\d+[A-Z]?,)*\d+[A-Z]?[-)])", "", text)):
         return True
     # One bare number is an amount only if it could be a fraction or the whole. Novec 7000 and Helium 3 are names.
-    amounts = (_amount(match) for form in _FORMS if (match := form.fullmatch(text[:200])))
+    amounts = (_amount(match) for form in _FORMS if (match := re.fullmatch(form, text[:200], re.IGNORECASE)))
     return any(0 <= amount < 1.1 or 90 < amount < 110 for amount in amounts)
 
 
@@ -91,7 +82,7 @@ def _amount(match: re.Match[str]) -> float:
 
 def _match(item: str, text: str) -> re.Match[str]:
     for form in _FORMS if len(item) <= 200 else ():
-        if match := form.fullmatch(item):
+        if match := re.fullmatch(form, item, re.IGNORECASE):
             return match
     if item.partition("-")[0] in SOLUTIONS:
         raise ValueError(f"{item!r:.60} is one of CoolProp's incompressible solutions; write 'INCOMP::{item:.60}'")

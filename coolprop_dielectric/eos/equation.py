@@ -10,7 +10,7 @@ from itertools import compress
 
 import numpy as np
 
-from .._base.arrays import Array, Mask, columns
+from .._base.arrays import Array, Mask, average, columns
 from .._base.errors import CompositionWarning, DielectricWarning, Failures, Notice
 from .._base.lazy import lazy
 from . import by_mass, routes, stand_ins
@@ -59,12 +59,11 @@ class EquationOfState:
     def molar_mass(self, x: Array) -> Array:
         for name in compress(self.names, np.isnan(self._constants[3])):
             raise ValueError(f"CoolProp does not have {name}, so its molar mass is not known; use molar densities")
-        mass: Array = self._constants[3] @ x
-        return mass
+        return average(self._constants[3], x)
 
     def reduce(self, x: Array, T: Array, rho: Array) -> tuple[Array, Array]:
         """Return T and ρ over their critical values, which for a mixture are mole-fraction averages."""
-        return T / (self._constants[0] @ x), rho * ((1 / self._constants[1]) @ x)
+        return T / average(self._constants[0], x), rho * average(1 / self._constants[1], x)
 
     @lazy
     def limits(self) -> EquationLimits:

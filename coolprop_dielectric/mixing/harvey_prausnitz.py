@@ -7,7 +7,7 @@ from operator import mul
 
 import numpy as np
 
-from .._base.arrays import Array, weigh
+from .._base.arrays import Array, average, weigh
 from ..models.series import Series
 from .base import Ingredients, Rule
 from .series_matrix import SeriesMatrix
@@ -40,8 +40,9 @@ class HarveyPrausnitz(Rule):
 
     def _reduce(self, x: Array, rho: Array) -> tuple[Array, Array]:
         """Return the volume fractions and the reduced density."""
-        volume = self.volumes @ x
-        return x * self.volumes[:, None] / volume, rho * volume
+        volume, fractions = average(self.volumes, x), x * self.volumes[:, None]
+        fractions /= volume
+        return fractions, rho * volume
 
     def _pure(self, i: int, fractions: Array, T: Array, reduced: Array) -> Array:
         pure = self.models[i].polarization(T, reduced / self.volumes[i])

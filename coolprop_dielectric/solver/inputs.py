@@ -48,8 +48,11 @@ def check(setup: Setup, given: Given) -> Known:
     inputs = {key: checked(key, flat(array, shape), failures) for key, array in arrays.items()}
     x = composition.x
     if rows is not None:
-        rows = np.broadcast_to(rows, shape).reshape(-1)
-        if not np.array_equal(rows, composition.rows.reshape(-1)):
+        is_in_order, rows = (
+            rows is composition.rows and shape == composition.shape,
+            np.broadcast_to(rows, shape).ravel(),
+        )
+        if not (is_in_order or np.array_equal(rows, composition.rows.reshape(-1))):
             x = x[:, rows]
         refused = np.isnan(x[0])
         failures.add(refused, lambda i: composition.reason(int(rows[i])))

@@ -15,7 +15,7 @@ from ..eos.equilibrium import Equilibrium, gather
 from .inputs import Known
 from .phase import Phase
 from .setup import Setup
-from .solved_states import SIDES, Needs
+from .solved_states import SIDES, Kinds, Needs, SolvedStates
 from .validity import WATERS
 
 _TWO_LIQUIDS = (
@@ -94,7 +94,7 @@ def _without_two_phases(found: Equilibrium, known: Known) -> Equilibrium:
     )
 
 
-def evaluate(setup: Setup, known: Known, found: Equilibrium | None, needs: Needs) -> dict[Needs, Phase]:
+def evaluate(setup: Setup, known: Known, found: Equilibrium | None, needs: Needs) -> SolvedStates:
     """Return the fluid as one phase, and its vapour and liquid if they are needed."""
     if found is None or known.has_T_and_rho:
         T, rho = known.inputs["T"], known.inputs["Dmolar"]
@@ -103,14 +103,11 @@ def evaluate(setup: Setup, known: Known, found: Equilibrium | None, needs: Needs
         )
     else:
         bulk = _flashed_bulk(setup, known, found)
-    phases = {Needs.BULK: bulk}
-    if found is not None and needs & SIDES:
-        reduced = setup.eos.reduce(known.x, found.T, found.rho)
-        phases |= {side: _side(bulk, found, side, *reduced) for side in (Needs.VAPOR, Needs.LIQUID) if side in needs}
-        phases |= {
-            side: _one_liquid(bulk, found, side, reduced[1]) for side in (Needs.AQUEOUS, Needs.ORGANIC) if side in needs
-        }
-    return phases
+    states = SolvedStates(setup, known, found, {Needs.BULK: bulk})
+    for side in needs & SIDES if found else ():
+        make = _side if side in Needs.VAPOR | Needs.LIQUID else _one_liquid
+        states.phases[side] = make(bulk, states.equilibrium, side, states.kinds)
+    return states
 
 
 def _flashed_bulk(setup: Setup, known: Known, found: Equilibrium) -> Phase:
@@ -161,10 +158,10 @@ def no_liquid(kind: str) -> str:
     return f"the state has no {kind} liquid"
 
 
-def _side(bulk: Phase, found: Equilibrium, side: Needs, temperature: Array, density: Array) -> Phase:
+def _side(bulk: Phase, found: Equilibrium, side: Needs, kinds: Kinds) -> Phase:
     """One phase of each state: the coexisting one, or the whole fluid if it is of that kind."""
     setup, x, splits, is_vapor = bulk.setup, bulk.x, found.splits, side is Needs.VAPOR
-    absent = (density >= 1) & (temperature < 1) if is_vapor else density < 1
+    absent = kinds.is_dense & ~kinds.is_hot if is_vapor else ~kinds.is_dense & ~np.isnan(found.rho)
     name = "vapor" if is_vapor else "liquid"
     rho, failures, index = found.rho, Failures(found.failures), splits.states
     if not index.size and rho is bulk.rho and not absent.any():
@@ -180,8 +177,14 @@ def _side(bulk: Phase, found: Equilibrium, side: Needs, temperature: Array, dens
         failures.add(index[several], _TWO_LIQUIDS + _each_liquid(setup))
         failures.add(index[np.isnan(rho[index])], f"the equation of state could not find the {name}'s composition")
         rho[index[several]] = np.nan
-    rho = failures.refuse(rho, absent, no_side(is_vapor))
+    failures.add(absent, no_side(is_vapor))
+    rho = _nowhere(found) if absent.all() else np.where(absent, np.nan, rho)
     return Phase(setup, x, found.T, rho, failures, bulk.is_flashed)
+
+
+def _nowhere(found: Equilibrium) -> Array:
+    """Return the densities of a phase that no state has. They take no memory."""
+    return np.broadcast_to(np.nan, found.rho.shape)
 
 
 def _each_liquid(setup: Setup) -> str:
@@ -189,12 +192,13 @@ def _each_liquid(setup: Setup) -> str:
     return ". epsilon_aqueous and epsilon_organic give each liquid's value" if is_wet else ""
 
 
-def _one_liquid(bulk: Phase, found: Equilibrium, side: Needs, density: Array) -> Phase:
+def _one_liquid(bulk: Phase, found: Equilibrium, side: Needs, kinds: Kinds) -> Phase:
     """Of two liquids the one with more water is aqueous, and the other organic. A lone one is if it is mostly water."""
     setup, x, splits, failures = bulk.setup, bulk.x, found.splits, Failures(found.failures)
     water = np.array([name in WATERS for name in setup.composition.names], dtype=float)
     wants_water, index = side is Needs.AQUEOUS, splits.states
-    rho = np.where((density >= 1) & ((water.any() and water @ x > 0.5) == wants_water), found.rho, np.nan)
+    is_there = kinds.is_dense & ((water.any() and water @ x > 0.5) == wants_water)
+    rho = np.where(is_there, found.rho, np.nan) if index.size or is_there.any() else _nowhere(found)
     if index.size:
         densities = np.array(
             [np.where(splits.two_liquids, splits.rho_vapor, np.nan), splits.rho_liquid, splits.rho_third]

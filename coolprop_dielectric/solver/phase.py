@@ -8,7 +8,7 @@ from functools import partial
 import numpy as np
 
 from .._base import threads
-from .._base.arrays import Array, Mask, blocks, columns
+from .._base.arrays import BLOCK, Array, Mask, average, blocks, by_blocks, columns
 from .._base.errors import Failures
 from .._base.lazy import lazy
 from ..mixing.harvey_prausnitz import HarveyPrausnitz
@@ -20,6 +20,10 @@ from .validity import relative_uncertainty
 
 # Stands for zero density in ratios that have a limit there.
 _VANISHING = 1e-12  # mol/m³
+
+
+def _extremes(values: Array) -> tuple[float, float]:
+    return float(np.fmin.reduce(values, initial=np.inf)), float(np.fmax.reduce(values, initial=-np.inf))
 
 
 class Phase:
@@ -34,14 +38,19 @@ class Phase:
         """`is_flashed` says that the density is the equation of state's."""
         self.setup, self.x, self.T, self.is_flashed = setup, x, T, is_flashed
         self.failures = Failures(failures)
-        self._reduced_by = setup.rule.volumes @ (x if x.shape[1] == 1 or not np.isnan(rho).all() else x[:, :1])
         # The extremes settle most calls' range checks at once.
-        self._T_low = float(np.fmin.reduce(T, initial=np.inf))
-        self._T_high = float(np.fmax.reduce(T, initial=-np.inf))
-        self._reduced_high = float(np.fmax.reduce(rho * self._reduced_by if x.shape[1] > 1 else rho, initial=0.0))
+        self._T_low, self._T_high = _extremes(T)
+        self._reduced_low, self._reduced_high = _extremes(rho)
         if x.shape[1] == 1:
-            self._reduced_high *= float(self._reduced_by[0])
+            volume = average(setup.rule.volumes, x).item()
+            self._reduced_low, self._reduced_high = volume * self._reduced_low, volume * self._reduced_high
+        elif self._reduced_high >= 0:
+            ends = threads.each(lambda block: _extremes(self._reduced(rho, block)), blocks(rho.size))
+            self._reduced_low, self._reduced_high = min(low for low, _ in ends), max(high for _, high in ends)
         self.rho = self._on_rising_branch(rho)
+
+    def _reduced(self, rho: Array, block: slice) -> Array:
+        return rho[block] * average(self.setup.rule.volumes, columns(self.x, block))
 
     def _on_rising_branch(self, rho: Array) -> Array:
         rule = self.setup.rule
@@ -69,14 +78,11 @@ class Phase:
 
     def _on_solved(self, function: Callable[[Array, Array, Array], Array], rho: Array) -> Array:
         """Apply a function of (x, T, ρ) in blocks, passing over those in which every state has failed."""
-        values = np.empty(rho.size)
 
-        def fill(block: slice) -> None:
-            is_void = np.isnan(rho[block]).all()
-            values[block] = np.nan if is_void else function(columns(self.x, block), self.T[block], rho[block])
+        def of_block(block: slice) -> Array | float:
+            return np.nan if np.isnan(rho[block]).all() else function(columns(self.x, block), self.T[block], rho[block])
 
-        threads.each(fill, blocks(rho.size))
-        return values
+        return by_blocks(of_block, rho.size)
 
     def _susceptibility(self, rho: Array) -> tuple[Array, Failures]:
         rule = self.setup.rule
@@ -127,7 +133,11 @@ class Phase:
 
     @lazy
     def relative_uncertainty(self) -> Array:
-        own = self._on_solved(partial(relative_uncertainty, self.setup.rule, self.setup.records), self.rho)
+        if self.is_void:
+            return self.rho
+        box = (self._T_low, self._T_high), (self._reduced_low, self._reduced_high)
+        records = [record.within(*box) for record in self.setup.records] if self.T.size > BLOCK else self.setup.records
+        own = self._on_solved(partial(relative_uncertainty, self.setup.rule, records), self.rho)
         doubt = self.setup.eos.density_doubt(self.x, self.T, self.rho) if self.is_flashed else None
         # Such a fluid is a gas, whose ε − 1 is nearly proportional to its density.
         return own if doubt is None else np.hypot(own, doubt)
@@ -140,7 +150,7 @@ class Phase:
     @lazy
     def blank(self) -> Array:
         """NaN where there is no such phase, and zero elsewhere."""
-        return 0 * self.rho
+        return self.rho if self.is_void else 0 * self.rho
 
     @lazy
     def outside(self) -> Mask | None:
@@ -150,7 +160,7 @@ class Phase:
         extremes = self._T_low, self._T_high, self._reduced_high
         if self.is_void or (within_rule and limits.contains_all(self.x, *extremes)):
             return None
-        reduced = self.rho * self._reduced_by
+        reduced = self._reduced(self.rho, slice(None))
         outside = (self.T < rule.T_min) | (self.T > rule.T_max)
         for block in blocks(outside.size):
             outside[block] |= ~limits.contains(columns(self.x, block), self.T[block], self.T[block], reduced[block])

@@ -37,20 +37,23 @@ def _entry(name: str, needs: Needs, dtype: Any = float) -> Callable[[Reader], Qu
     return enter
 
 
-def _for_each_phase(name: str, read: Callable[[Phase], Any], sides: Needs | None = None) -> None:
-    """Enter `name` for the whole fluid, and with _vapor, _liquid and so on for its phases."""
+def _for_each_phase(name: str, kept: str, sides: Needs | None = None) -> None:
+    """Enter a `Phase`'s attribute for the whole fluid, and with _vapor and so on. It comes from one that is `kept`."""
     for side in sides or _SUFFIXES:
 
         def column(states: SolvedStates, side: Needs = side) -> Column:
-            return Column(read(states.phases[side]), states.phases[side].chi_failures)
+            return Column(getattr(states.phases[side], name), states.phases[side].chi_failures)
 
-        _entry(name + _SUFFIXES[side], side | Needs.DOME)(column)
+        def prepare(states: SolvedStates, side: Needs = side) -> object:
+            return getattr(states.phases[side], kept)
+
+        TABLE[name + _SUFFIXES[side]] = Quantity(name + _SUFFIXES[side], side | Needs.DOME, column, prepare=prepare)
 
 
-_for_each_phase("epsilon", lambda phase: phase.epsilon)
-_for_each_phase("uncertainty", lambda phase: phase.uncertainty)
-_for_each_phase("rho", lambda phase: phase.rho, Needs.VAPOR | Needs.LIQUID)
-_for_each_phase("rho_mass", lambda phase: phase.rho_mass, Needs.VAPOR | Needs.LIQUID)
+_for_each_phase("epsilon", "chi")
+_for_each_phase("uncertainty", "relative_uncertainty")
+_for_each_phase("rho", "chi", Needs.VAPOR | Needs.LIQUID)
+_for_each_phase("rho_mass", "chi", Needs.VAPOR | Needs.LIQUID)
 EPSILON = TABLE["epsilon"]
 
 
@@ -134,11 +137,10 @@ def BULK(states: SolvedStates) -> Column:
 def _label_numbers(states: SolvedStates) -> NDArray[np.int8]:
     """Name the phase from the reduced density and temperature; CoolProp's own label is unreliable."""
     found, eos = states.equilibrium, states.setup.eos
-    temperature, density = states.reduced
-    dense = density >= 1
+    hot, dense = states.kinds
     numbers = np.full(dense.size, _LABELS.index(GAS), dtype=np.int8)
     numbers[dense] = _LABELS.index(LIQUID)
-    numbers[(temperature >= 1) & (dense | eos.above_critical_pressure(found.p))] = _LABELS.index(SUPERCRITICAL)
+    numbers[hot & (dense | eos.above_critical_pressure(found.p))] = _LABELS.index(SUPERCRITICAL)
     numbers[np.isnan(found.rho)] = _LABELS.index(FAILED)
     numbers[found.splits.states] = np.where(found.splits.quality < 0.5, _LABELS.index(LIQUID), _LABELS.index(GAS))
     numbers[found.two_phase] = _LABELS.index(TWO_PHASE)
@@ -154,7 +156,7 @@ def PHASE(states: SolvedStates) -> Column:
 @_entry("vapor_fraction", Needs.FLASH)
 def VAPOR_FRACTION(states: SolvedStates) -> Column:
     found = states.equilibrium
-    fraction = np.take([{GAS: 1.0, LIQUID: 0.0}.get(label, np.nan) for label in _LABELS], _label_numbers(states))
+    fraction = np.array([{GAS: 1.0, LIQUID: 0.0}.get(label, np.nan) for label in _LABELS])[_label_numbers(states)]
     fraction[found.splits.states] = found.splits.quality
     fraction[found.two_liquids] = np.nan
     failures = Failures(found.failures)
@@ -194,7 +196,7 @@ def mole_fraction(name: str, side: Needs, row: int) -> Quantity:
         phase = states.phases[side]
         return Column(phase.x[row] + phase.blank, phase.failures)
 
-    return Quantity(name, side, read, is_copy=True)
+    return Quantity(name, side, read, prepare=lambda states: states.phases[side].blank)
 
 
 @lru_cache(maxsize=256)

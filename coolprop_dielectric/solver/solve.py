@@ -39,13 +39,15 @@ def solve(setup: Setup, given: Given, wanted: Sequence[Quantity]) -> Solved:
         known = check(setup, given)
         known = invert(setup, known)
         flashed = locate(setup, known, needs, outputs)
-        states = SolvedStates(setup, known, flashed, evaluate(setup, known, flashed, needs))
-        return report(states, wanted)
+        return report(evaluate(setup, known, flashed, needs), wanted)
 
 
 def report(states: SolvedStates, wanted: Sequence[Quantity]) -> Solved:
-    # The phases' mole fractions only fill memory, which two threads do twice as fast.
-    copies = [quantity for quantity in wanted if quantity.is_copy and states.bulk.T.size > BLOCK]
-    made = dict(zip(map(id, copies), threads.each(lambda quantity: quantity.read(states), copies), strict=True))
-    columns = tuple(made.get(id(quantity)) or quantity.read(states) for quantity in wanted)
-    return Solved(columns, states.known.shape, tuple(notices(states, wanted)))
+    if states.bulk.T.size <= BLOCK:
+        columns = [quantity.read(states) for quantity in wanted]
+    else:
+        for quantity in wanted:
+            quantity.prepare(states)
+        # The rest mostly fills new memory, which threads share well.
+        columns = threads.each(lambda quantity: quantity.read(states), wanted)
+    return Solved(tuple(columns), states.known.shape, tuple(notices(states, wanted)))

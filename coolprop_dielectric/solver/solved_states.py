@@ -2,12 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from dataclasses import dataclass
 from enum import Flag, auto
 from typing import Any, NamedTuple
 
-from .._base.arrays import Array
+import numpy as np
+
+from .._base import threads
+from .._base.arrays import Mask, blocks, columns
 from .._base.errors import Failures
 from .._base.lazy import lazy
 from ..eos.equilibrium import Equilibrium
@@ -40,6 +43,13 @@ class Column(NamedTuple):
     failures: Failures
 
 
+class Kinds(NamedTuple):
+    """Where the flashed T, and ρ, are at or above their critical values."""
+
+    is_hot: Mask
+    is_dense: Mask
+
+
 @dataclass(frozen=True)
 class SolvedStates:
     """The solved states. What no quantity needed is absent."""
@@ -47,7 +57,7 @@ class SolvedStates:
     setup: Setup
     known: Known
     flashed: Equilibrium | None
-    phases: Mapping[Needs, Phase]
+    phases: dict[Needs, Phase]
 
     @property
     def equilibrium(self) -> Equilibrium:
@@ -60,9 +70,15 @@ class SolvedStates:
         return self.phases[Needs.BULK]
 
     @lazy
-    def reduced(self) -> tuple[Array, Array]:
-        """The flashed T and ρ over their critical values."""
-        return self.setup.eos.reduce(self.known.x, self.equilibrium.T, self.equilibrium.rho)
+    def kinds(self) -> Kinds:
+        found, x, sides = self.equilibrium, self.known.x, np.empty((2, self.equilibrium.T.size), dtype=bool)
+
+        def fill(block: slice) -> None:
+            reduced = self.setup.eos.reduce(columns(x, block), found.T[block], found.rho[block])
+            sides[:, block] = np.greater_equal(reduced, 1)
+
+        threads.each(fill, blocks(found.T.size))
+        return Kinds(*sides)
 
 
 @dataclass(frozen=True)
@@ -72,4 +88,5 @@ class Quantity:
     read: Callable[[SolvedStates], Column]
     outputs: tuple[str, ...] = ()  # CoolProp's keys that the flash must give
     dtype: Any = float
-    is_copy: bool = False  # of what is there already
+    # The long work behind it, which shares itself among threads, and is kept.
+    prepare: Callable[[SolvedStates], object] = id

@@ -8,7 +8,7 @@ from operator import mul
 
 import numpy as np
 
-from .._base.arrays import Array, Mask
+from .._base.arrays import Array, Mask, average
 from ..catalogue.records import ModelRecord
 from ..mixing.base import Rule
 from ..mixing.harvey_prausnitz import HarveyPrausnitz
@@ -66,7 +66,7 @@ class Limits:
     def contains_all(self, x: Array, T_low: float, T_high: float, reduced: float) -> bool:
         """Return whether every composition is in range up to those extremes."""
         outside = self._outside(T_low, T_high, reduced)[:, 0]
-        return not outside.any() or not ((self._weights[:, 0] * (outside - TOLERATED_SHARE)) @ x > 0).any()
+        return not outside.any() or not (average(self._weights[:, 0] * (outside - TOLERATED_SHARE), x) > 0).any()
 
     def culprit(self, x: Array, T: float, reduced: float) -> ModelRecord:
         """Return the weightiest component that is outside its range in one state."""
@@ -107,7 +107,7 @@ def _of_mixing(
 ) -> Array:
     """Sum over the pairs, by their volume fractions. Those with the rule's usual figures are taken at once."""
     usual = rule.nonpolar_uncertainty + rule.polar_uncertainty * polar_share
-    total = 2 * (1 - (fractions**2).sum(axis=0)) * usual
+    total = 2 * (1 - np.einsum("ij,ij->j", fractions, fractions)) * usual
     for i, j in combinations(range(len(records)), 2):
         plain, polar = _of_pair(rule, records, i, j, T, reduced)
         if plain != rule.nonpolar_uncertainty or polar is not rule.polar_uncertainty:
@@ -124,18 +124,17 @@ def relative_uncertainty(rule: Rule, records: Sequence[ModelRecord], x: Array, T
     rho = np.maximum(rho, 1e-12)
     if len(records) == 1:
         return records[0].relative_uncertainty(T, rho)
-    parts = rule.contributions(x, T, rho)
-    shares = parts / parts.sum(axis=0)
-    volume = rule.volumes @ x
-    reduced, fractions = rho * volume, x * rule.volumes[:, None] / volume
+    parts, volume = rule.contributions(x, T, rho), average(rule.volumes, x)
+    whole, reduced, fractions = parts.sum(axis=0), rho * volume, x * rule.volumes[:, None]
+    fractions /= volume
     # The pure fluids' errors are added as if fully correlated: most share an apparatus and a method.
-    pure = (shares * [r.relative_uncertainty(T, reduced / r.volume) for r in records]).sum(axis=0)
+    pure = sum(part * r.relative_uncertainty(T, reduced / r.volume) for part, r in zip(parts, records, strict=True))
 
-    polar = np.array([r.model.is_polar for r in records])
-    mixing = _of_mixing(rule, records, fractions, shares[polar].sum(axis=0), T, reduced)
+    polar = [i for i, record in enumerate(records) if record.model.is_polar]
+    mixing = _of_mixing(rule, records, fractions, parts[polar].sum(axis=0) / whole, T, reduced)
 
     # Among nonpolar neighbours a dipole may lose all the correlation that the pure fluid gives it.
-    isolated = np.array([r.model.induced + r.model.dipolar / T for r in records]) * x * rho / parts.sum(axis=0)
-    dilution = np.abs(shares - isolated)[polar].sum(axis=0) * fractions[~polar].sum(axis=0)
-    total: Array = np.sqrt(pure**2 + mixing**2 + np.minimum(dilution, rule.dilution_uncertainty) ** 2)
+    lost = sum(np.abs(parts[i] - (rule.models[i].induced + rule.models[i].dipolar / T) * x[i] * rho) for i in polar)
+    dilution = lost / whole * np.delete(fractions, polar, axis=0).sum(axis=0) if polar else 0.0
+    total: Array = np.sqrt((pure / whole) ** 2 + mixing**2 + np.minimum(dilution, rule.dilution_uncertainty) ** 2)
     return total

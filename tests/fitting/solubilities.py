@@ -13,7 +13,7 @@ from CoolProp import CoolProp as CP
 from scipy.optimize import least_squares
 
 from coolprop_dielectric.eos.multifluid.equation.properties import Detail, fugacities
-from coolprop_dielectric.eos.multifluid.equation.reducing import Reducing, ReducingFunction
+from coolprop_dielectric.eos.multifluid.equation.reducing import Reducing
 from coolprop_dielectric.eos.registry import TRAITS
 
 from .fit_fluids import FOLDER, write
@@ -70,11 +70,7 @@ def equation(backend, name, parameters):
     own = _equation(backend, name)
     T, volume = (each.value(np.eye(2) + 1e-100) for each in own.reducing)
     crosses = np.sqrt(np.outer(T, T)), np.add.outer(np.cbrt(volume), np.cbrt(volume)) ** 3 / 8
-    functions = (
-        ReducingFunction(cross, {(0, 1): tuple(parameters[k : k + 2])})
-        for cross, k in zip(crosses, (0, 2), strict=True)
-    )
-    return replace(own, reducing=Reducing(*functions), corrected=None)
+    return replace(own, reducing=Reducing.of(*crosses, {(0, 1): tuple(parameters)}), corrected=None)
 
 
 def deviations(backend, name, parameters, rows):

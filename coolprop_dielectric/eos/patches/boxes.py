@@ -72,7 +72,7 @@ def _lines(box: Box, margins: Margins, is_mixture: bool) -> tuple[Array, Array]:
     p_line = np.geomspace(box.p_low, box.p_high, max(p_steps + 1, _MIN_EDGE_POINTS))
     if box.p_high > 4 * box.p_low:
         # Equal ratios leave wide gaps at high pressure, where envelopes turn.
-        p_line = np.union1d(p_line, np.linspace(box.p_low, box.p_high, _MIN_EDGE_POINTS))
+        p_line = np.sort(np.append(p_line, np.linspace(box.p_low, box.p_high, _MIN_EDGE_POINTS)[1:-1]))
     return T_line, p_line
 
 

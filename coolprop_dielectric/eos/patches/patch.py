@@ -4,14 +4,13 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
 from enum import Enum
 from typing import NamedTuple
 
 import numpy as np
 
-from ..._base import chebyshev, threads
-from ..._base.arrays import Array, blocks, product
+from ..._base import chebyshev
+from ..._base.arrays import Array, by_blocks, product
 
 # Relative errors in density: allowed to the series' tail, and to dropping its highest orders in T or in p.
 _TAIL, _TRUNCATION = 2e-10, 1e-10
@@ -45,13 +44,12 @@ class Refusal(Enum):
     ROUGH_IN_P = "the series in p does not converge"
 
 
-@dataclass(frozen=True)
-class Patch:
+class Patch(NamedTuple):
     """The series is for ρT/p in a gas, which stays smooth down to zero pressure, and for ρ in a dense fluid."""
 
     box: Box
     is_gas: bool
-    coefficients: Array  # rows go with T, and columns with p
+    coefficients: Array  # of the scaled T's powers by row, and the scaled p's by column
 
     @classmethod
     def fit(cls, sample: Callable[[Array, Array], Array], box: Box, critical_volume: float) -> Patch | Refusal:
@@ -70,33 +68,23 @@ class Patch:
             tails = float(size[-2:].sum()), float(size[:, -2:].sum())
             if sum(tails) < _TAIL:
                 in_T, in_p = chebyshev.orders_needed(size, _TRUNCATION)
-                return cls(box, is_gas, series[:in_T, :in_p].copy())
+                return cls(box, is_gas, chebyshev.in_powers(series[:in_T, :in_p]))
             counts = list(map(_nodes_needed, counts, tails))
             if max(counts) > _FINEST:
                 break
         return Refusal.ROUGH_IN_T if tails[0] > tails[1] else Refusal.ROUGH_IN_P
 
     def density(self, T: Array, p: Array) -> Array:
-        box, (rows, columns), rho = self.box, self.coefficients.shape, np.empty(T.size)
-        centre = np.array([[box.T_low + box.T_high], [box.p_low + box.p_high]]) / 2
-        stretch = 2 / np.array([[box.T_high - box.T_low], [box.p_high - box.p_low]])
+        box, (rows, columns) = self.box, self.coefficients.shape
+        in_T = chebyshev.Interval((box.T_low + box.T_high) / 2, (box.T_high - box.T_low) / 2)
+        in_p = chebyshev.Interval((box.p_low + box.p_high) / 2, (box.p_high - box.p_low) / 2)
 
-        def fill(block: slice) -> None:
-            result = rho[block]
-            # Orders, then T and p side by side, so that one recurrence serves both.
-            table = np.empty((max(rows, columns), 2, result.size))
-            scaled = table[1]
-            scaled[0], scaled[1] = T[block], p[block]
-            scaled -= centre
-            scaled *= stretch
-            chebyshev.polynomials(scaled, table)
-            np.einsum("ij,ij->j", product(self.coefficients, table[:columns, 1]), table[:rows, 0], out=result)
-            if self.is_gas:
-                result *= p[block]
-                result /= T[block]
+        def of_block(block: slice) -> Array:
+            by_order = product(self.coefficients, chebyshev.powers(in_p.scale(p[block]), columns))
+            values: Array = np.einsum("ij,ij->j", by_order, chebyshev.powers(in_T.scale(T[block]), rows))
+            return values * p[block] / T[block] if self.is_gas else values
 
-        threads.each(fill, blocks(T.size))
-        return rho
+        return by_blocks(of_block, T.size)
 
 
 def _nodes_needed(count: int, tail: float) -> int:

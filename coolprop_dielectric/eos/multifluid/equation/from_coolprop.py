@@ -7,7 +7,9 @@ from __future__ import annotations
 
 import json
 import math
-from functools import cache, lru_cache
+from collections.abc import Callable
+from contextlib import suppress
+from functools import cache, lru_cache, partial
 from itertools import combinations
 from pathlib import Path
 from typing import Any
@@ -24,7 +26,7 @@ from ...coolprop.pool import Engine
 from ...miscibility import PairKnowledge
 from .mixture import Departures, Mixture
 from .properties import derivatives
-from .reducing import Reducing, ReducingFunction
+from .reducing import Reducing
 from .residual import Residual
 from .terms import CriticalTerm, HelmholtzTerm, NotReproduced, departure_terms, pure_terms
 
@@ -48,6 +50,7 @@ _PAIR_KEYS = ("betaT", "gammaT", "betaV", "gammaV", "Fij")
 
 _Pairs = dict[tuple[int, int], tuple[float, ...]]
 Function = list[HelmholtzTerm | CriticalTerm]
+_Source = Callable[[Engine, str], Function]
 
 
 @clearable
@@ -57,13 +60,14 @@ def mixture(engine: Engine, names: Names, known: PairKnowledge) -> Mixture | str
     try:
         with pool.borrow(engine, names) as state, np.errstate(all="ignore"):
             state.specify_phase(GAS)
-            read = _read(engine, names, state, known)
-            _check(read, state)
+            with suppress(NotReproduced):
+                return _checked(_read(engine, names, state, known, _stored), state)
+            # Another version of CoolProp, or the user, may have another equation for a pure fluid.
+            return _checked(_read(engine, names, state, known, _pure), state)
     except NotReproduced as cause:
         return str(cause)
     except (KeyError, TypeError, OSError, *FAILURES) as error:
         return f"its equation could not be read ({type(error).__name__}: {error})"
-    return read
 
 
 @clearable
@@ -92,7 +96,7 @@ def estimated(engine: Engine, names: Names, known: PairKnowledge, by_T: int = 0,
                 own[i, j] = _pair(state, 0, 1)
     constants = [[state.get_fluid_constant(0, key) for key in _CONSTANTS] for state in pure]
     try:
-        return _assemble(engine, names, known, constants, own, [GAS_CONSTANT], (0.0, math.inf))
+        return _assemble(engine, names, known, constants, own, [GAS_CONSTANT], (0.0, math.inf), _pure)
     except NotReproduced as cause:
         return str(cause)
 
@@ -101,7 +105,7 @@ def _pair(state: CP.AbstractState, i: int, j: int) -> tuple[float, ...]:
     return tuple(state.get_binary_interaction_double(i, j, key) for key in _PAIR_KEYS)
 
 
-def _read(engine: Engine, names: Names, state: CP.AbstractState, known: PairKnowledge) -> Mixture:
+def _read(engine: Engine, names: Names, state: CP.AbstractState, known: PairKnowledge, pure: _Source) -> Mixture:
     constants = [[state.get_fluid_constant(i, key) for key in _CONSTANTS] for i in range(len(names))]
     own = {pair: _pair(state, *pair) for pair in combinations(range(len(names)), 2)}
     gas_constants = []
@@ -110,7 +114,7 @@ def _read(engine: Engine, names: Names, state: CP.AbstractState, known: PairKnow
         gas_constants.append(state.gas_constant())
     is_limited = engine.traits.is_gerg and not CP.get_config_bool(CP.DONT_CHECK_PROPERTY_LIMITS)
     T_limits = (state.Tmin(), state.Tmax()) if is_limited else (0.0, math.inf)
-    return _assemble(engine, names, known, constants, own, gas_constants, T_limits)
+    return _assemble(engine, names, known, constants, own, gas_constants, T_limits, pure)
 
 
 def _assemble(
@@ -121,20 +125,15 @@ def _assemble(
     own: _Pairs,
     gas_constants: list[float],
     T_limits: tuple[float, float],
+    pure: _Source,
 ) -> Mixture:
     T_reducing, rho_reducing, mass, T_critical, p_critical, acentric = np.array(constants).T[:, :, None].copy()
     corrected, size = _corrections(names, own, known), np.cbrt(1 / rho_reducing)
-
-    def reducing(pairs: _Pairs) -> Reducing:
-        return Reducing(
-            ReducingFunction(np.sqrt(T_reducing * T_reducing.T), {pair: (v[0], v[1]) for pair, v in pairs.items()}),
-            ReducingFunction((size + size.T) ** 3 / 8, {pair: (v[2], v[3]) for pair, v in pairs.items()}),
-        )
-
+    reducing = partial(Reducing.of, np.sqrt(T_reducing * T_reducing.T), (size + size.T) ** 3 / 8)
     weights = {pair: values[-1] for pair, values in own.items() if values[-1]}
     titles = [_departure_name(engine, names[i], names[j]) for i, j in weights]
     distinct = list(dict.fromkeys(titles))
-    functions = [_pure(engine, name) for name in names]
+    functions = [pure(engine, name) for name in names]
     functions += [departure_terms(_terms()["departure_functions"][title]) for title in distinct]
     i, j = np.array(list(weights), dtype=np.intp).reshape(-1, 2).T
     rows = np.array([len(names) + distinct.index(title) for title in titles], dtype=np.intp)
@@ -166,6 +165,12 @@ def _pure(engine: Engine, name: str) -> Function:
     # Most of the text is tables that would take longer to parse than all else here.
     blocks, _ = json.JSONDecoder().raw_decode(text, text.index("[", text.index('"alphar"')))
     return [term for block in blocks for term in pure_terms(block)]
+
+
+def _stored(engine: Engine, name: str) -> Function:
+    """CoolProp takes 2 ms to tell a fluid's terms, so those of natural gas's components are kept."""
+    blocks = None if engine.traits.is_gerg else _terms()["heos_fluids"].get(name)
+    return [term for block in blocks["alphar"] for term in pure_terms(block)] if blocks else _pure(engine, name)
 
 
 @cache
@@ -203,7 +208,7 @@ def _corrections(names: Names, own: _Pairs, known: PairKnowledge) -> _Pairs:
     return corrected
 
 
-def _check(read: Mixture, state: CP.AbstractState) -> None:
+def _checked(read: Mixture, state: CP.AbstractState) -> Mixture:
     """Compare αr, its slopes and the pressure, at compositions in which every component and pair counts."""
     tau, delta = np.array(_CHECKS).T
     # Fractional parts of multiples of √2 are scattered, and the same each time.
@@ -220,3 +225,4 @@ def _check(read: Mixture, state: CP.AbstractState) -> None:
     expected[1] = expected[1] / read.gas_constant(x) - 1
     if not (np.abs(derivatives(read, T, rho, x)[:3] - expected) <= _AGREEMENT * (1 + np.abs(expected))).all():
         raise NotReproduced("the installed CoolProp's equation differs from the published one, as after a change to it")
+    return read

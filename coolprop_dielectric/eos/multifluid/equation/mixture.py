@@ -116,18 +116,18 @@ class Mixture:
 
     def weights(self, x: Array) -> Array:
         """Return what each function is multiplied by in αr."""
-        return np.concatenate([x, self._by_departure @ (x[self.departures.i] * x[self.departures.j])])
+        return np.concatenate([x, product(self._by_departure, x[self.departures.i] * x[self.departures.j])])
 
     def ln_vapor_pressures(self, T: Array) -> Array:
         """Wilson's estimate, for first guesses alone."""
         return np.log(self.p_critical) + _WILSON * (1 + self.acentric) * (1 - self.T_critical / T)
 
     def isotherms(self, T: Array, x: Array) -> Isotherms:
-        tau, weights = self.reducing.T.value(x) / T, self.weights(x)
+        T_reducing, volume = self.reducing.values(x)
+        tau, weights = T_reducing / T, self.weights(x)
         basis = self.residual.in_tau.basis(tau)
         factors = self.residual.in_tau.values(basis)
         weighted = self.residual.weigh(factors, weights)
-        volume = self.reducing.volume.value(x)
         return Isotherms(self, T, x, tau, volume, basis, factors, weighted, self.residual.collect(weighted))
 
     def critical_terms(

@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
-from ...._base.arrays import Array, product
+from ...._base.arrays import Array, average, product
+
+Pair = tuple[int, int]
 
 
 class ReducingFunction:
@@ -16,28 +18,29 @@ class ReducingFunction:
     It is kept as a quadratic form, plus c x_i x_j r with r = x_i/(β² x_i + x_j) for each pair whose β is not 1.
     """
 
-    def __init__(self, cross: Array, pairs: Mapping[tuple[int, int], tuple[float, float]]) -> None:
-        """`cross` holds Y_i and Y_ij, and `pairs` each β and γ."""
+    def __init__(self, cross: Array, pairs: Mapping[Pair, Sequence[float]], uneven: Sequence[Pair]) -> None:
+        """`cross` holds Y_i and Y_ij, and `pairs` each β and γ. Only the `uneven` may have a β that is not 1."""
         self._form = cross.copy()
         for (i, j), (beta, gamma) in pairs.items():
             self._form[i, j] = self._form[j, i] = beta * gamma * cross[i, j]
-        uneven = [(i, j, beta**2) for (i, j), (beta, _) in pairs.items() if beta != 1]
         self._i, self._j = (np.array([pair[k] for pair in uneven], dtype=np.intp) for k in (0, 1))
-        self._square = np.array([pair[2] for pair in uneven]).reshape(-1, 1)
+        self._square = np.array([pairs[pair][0] ** 2 for pair in uneven]).reshape(-1, 1)
         self._c = 2 * self._form[self._i, self._j] * (1 - self._square[:, 0])
         # Each adds the pairs' parts, times c, to their first or their second components.
         self._to_i, self._to_j = (np.eye(len(cross))[:, index] * self._c for index in (self._i, self._j))
 
-    def value(self, x: Array) -> Array:
+    def value(self, x: Array, shared: tuple[Array, Array] | None = None) -> Array:
         """No fraction may be exactly zero."""
-        a, b = x[self._i], x[self._j]
-        part = self._square * a
-        part += b
-        np.divide(a, part, out=part)
-        part *= a
-        part *= b
-        total: Array = np.einsum("ij,ij->j", product(self._form, x), x) + np.einsum("i,ij->j", self._c, part)
+        products, ratios = shared or self.products_and_ratios(x)
+        part = ratios + self._square
+        np.divide(products, part, out=part)
+        total: Array = np.einsum("ij,ij->j", product(self._form, x), x) + average(self._c, part)
         return total
+
+    def products_and_ratios(self, x: Array) -> tuple[Array, Array]:
+        """Return x_i x_j and x_j/x_i of the uneven pairs."""
+        a, b = x[self._i], x[self._j]
+        return a * b, np.divide(b, a, out=b)
 
     def _shares(self, x: Array) -> tuple[Array, Array, Array, Array]:
         a, b = x[self._i], x[self._j]
@@ -64,3 +67,14 @@ class ReducingFunction:
 class Reducing(NamedTuple):
     T: ReducingFunction
     volume: ReducingFunction
+
+    @classmethod
+    def of(cls, T: Array, volume: Array, pairs: Mapping[Pair, Sequence[float]]) -> Reducing:
+        """`pairs` holds β and γ for T, and then for the volume."""
+        uneven = [pair for pair, values in pairs.items() if values[0] != 1 or values[2] != 1]
+        by_T, by_volume = ({pair: values[k : k + 2] for pair, values in pairs.items()} for k in (0, 2))
+        return cls(ReducingFunction(T, by_T, uneven), ReducingFunction(volume, by_volume, uneven))
+
+    def values(self, x: Array) -> tuple[Array, Array]:
+        shared = self.T.products_and_ratios(x)
+        return self.T.value(x, shared), self.volume.value(x, shared)

@@ -118,7 +118,7 @@ def clear(
     w, node = ends.x[:, worst], start.states[worst]
     blame = w * np.log(spread.high / spread.centre)[:, 0] + w @ slopes[:, :, node] * reach[:, 0]
     lifts = np.einsum("ij,ij->j", ends.x, raised[:, start.states])
-    split = np.unique(start.states[tpd + lifts < 0]).size / T.size
+    split = len(set(start.states[tpd + lifts < 0].tolist())) / T.size
     return Uncleared(int(blame.argmax()), by_composition=bool(lifts[worst] > _BLAMED), mostly_split=split > _MOSTLY)
 
 

@@ -38,11 +38,11 @@ def densities(mixture: Mixture, T: Array, p: Array, x: Array, branch: str | None
         framed = frame(tight, MIXTURE_MARGINS)
         verdict = Uncleared(0) if isinstance(framed, Refusal) else clear(mixture, *framed, spread, branch)
         if isinstance(verdict, Cleared):
-            found = series.densities(mixture, T, p, x, verdict, spread.high)
+            found = series.densities(mixture, T, p, x, verdict, spread)
             if (missed := np.flatnonzero(np.isnan(found))).size:
                 own_x = np.maximum(x[:, missed], ABSENT)
                 found[missed] = density.densities(mixture, T[missed], p[missed], own_x, branch)
-            rho[index] = found
+            rho[index if index.size < rho.size else slice(None)] = found
             return None
         deviations = np.abs(x - spread.centre).mean(axis=1)
         is_diverse = (deviations > _DIVERSE * spread.centre[:, 0]).mean() > 0.5

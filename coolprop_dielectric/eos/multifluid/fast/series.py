@@ -2,47 +2,39 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
 from functools import partial
 
 import numpy as np
 
-from ...._base import chebyshev, threads
-from ...._base.arrays import Array, blocks, columns, product
+from ...._base import chebyshev
+from ...._base.arrays import Array, average, blocks, by_blocks, product
 from ...._base.chebyshev import Interval
 from ...._base.roots import newton_density
 from ..equation.mixture import ABSENT, VACUUM, Mixture
 from ..equation.properties import Derivatives
-from .box_stability import Cleared
+from .box_stability import Cleared, Spread
 
 _NODES = 24
-# The most that the orders left out may add: to Z, and to a second derivative of αr.
-_TAIL, _SECOND_TAIL = 2e-12, 1e-10
-# States in a block. Threads need wider ones, in which NumPy leaves the interpreter free for longer.
-_BLOCK, _WIDE_BLOCK = 1024, 4096
+# The most that the terms left out may add to each of `Derivatives`: a liquid's pressure needs the first ones closely.
+_TAILS = dict(enumerate([2e-12] * 3 + [1e-10] * 3))
+# The same for Z alone, where it gives a density. A cleared box is stiff, so that is off by at most 20 times as much.
+_TAIL_OF_Z = {Derivatives._fields.index("delta"): 5e-11}
+# States in a block, for the derivatives and for the reducing functions.
+_BLOCK, _WIDE_BLOCK = 1024, 8192
 # For each of `Derivatives`, how often it is differentiated by ln τ and by ln δ.
 _ORDERS = ((0, 0), (0, 1), (1, 0), (0, 2), (1, 1), (2, 0))
 # A group's rows reach beyond its centre's δ by this share: in a gas, and from _LIQUID_DELTA on.
 _GAS_REACH, _LIQUID_REACH, _LIQUID_DELTA = 0.25, 0.03, 1.8
-_LAST_STEP = 1e-7
+# The error after Newton's last step is about its square. The first step needs only a few orders in δ.
+_LAST_STEP, _ROUGH_ORDERS = 3e-6, 3
+# The reducing T is nearly linear in x over a group. A row beyond this many times the linear reach is passed over.
+_CURVATURE = 1.2
 
 
-def _reduced(mixture: Mixture, T: Array, x: Array) -> tuple[Array, Array]:
-    """Return τ and the reducing volume."""
-    tau, volume = np.empty_like(T), np.empty_like(T)
-
-    def fill(block: slice) -> None:
-        part = np.maximum(columns(x, block), ABSENT)
-        tau[block], volume[block] = mixture.reducing.T.value(part) / T[block], mixture.reducing.volume.value(part)
-
-    threads.each(fill, blocks(T.size, _WIDE_BLOCK if x.shape[1] > 1 else T.size))
-    return tau, volume
-
-
-def _fit(mixture: Mixture, taus: Interval, deltas: Interval, largest: Array, wanted: Sequence[int]) -> Array | None:
+def _fit(mixture: Mixture, taus: Interval, deltas: Interval, largest: Array, wanted: dict[int, float]) -> Array | None:
     """Return coefficients by derivative, function, order in τ and order in δ; None if they do not converge.
 
-    `wanted` are positions in `Derivatives`, and `largest` holds each component's highest fraction.
+    `wanted` holds the tails by position in `Derivatives`, and `largest` holds each component's highest fraction.
     """
     residual, tau, delta = mixture.residual, taus.nodes(_NODES), deltas.nodes(_NODES)
     basis = residual.in_tau.basis(tau)
@@ -59,21 +51,25 @@ def _fit(mixture: Mixture, taus: Interval, deltas: Interval, largest: Array, wan
         rows = terms.derivatives(np.repeat(tau, delta.size), np.tile(delta, tau.size))
         values[:, component] += rows[list(wanted)].reshape(-1, tau.size, delta.size)
     series = chebyshev.fit(values, variables=2)
-    allowed = np.array([_TAIL if sum(_ORDERS[k]) < 2 else _SECOND_TAIL for k in wanted])
+    allowed = np.array(list(wanted.values()))
     size = np.einsum("k,f,kfij->ij", 1 / allowed, np.abs(mixture.weights(largest))[:, 0], np.abs(series))
-    in_tau, in_delta = chebyshev.orders_needed(size, 1.0)
+    # The smallest terms go, for as long as they sum to what is allowed.
+    ascending = np.sort(size, axis=None)
+    is_kept = size >= ascending[min(np.count_nonzero(ascending.cumsum() <= 1.0), size.size - 1)]
+    in_tau, in_delta = np.maximum(np.argwhere(is_kept).max(axis=0, initial=0) + 1, 2)
     if not np.isfinite(size).all() or max(in_tau, in_delta) > _NODES - 3:
         return None
-    return series[:, :, :in_tau, :in_delta]
+    return np.asarray(series * is_kept)[:, :, :in_tau, :in_delta]
 
 
 def derivatives(mixture: Mixture, T: Array, rho: Array, x: Array) -> Derivatives | None:
     """Return None if the states lie too far apart for one series."""
-    tau, volume = _reduced(mixture, T, x)
-    delta = np.maximum(rho * volume, VACUUM)
+    parts = (mixture.reducing.values(x[:, block]) for block in blocks(x.shape[1], _WIDE_BLOCK))
+    T_reducing, volume = map(np.concatenate, zip(*parts, strict=True))
+    tau, delta = T_reducing / T, np.maximum(rho * volume, VACUUM)
     taus, deltas = Interval.between(tau.min(), tau.max()), Interval.between(delta.min(), delta.max())
     deltas = deltas._replace(middle=max(deltas.middle, np.nextafter(deltas.half, np.inf)))
-    series = _fit(mixture, taus, deltas, x.max(axis=1, keepdims=True), range(len(_ORDERS)))
+    series = _fit(mixture, taus, deltas, x.max(axis=1, keepdims=True), _TAILS)
     if series is None:
         return None
     if x.shape[1] == 1:
@@ -89,41 +85,49 @@ def derivatives(mixture: Mixture, T: Array, rho: Array, x: Array) -> Derivatives
     return Derivatives(*total)
 
 
-def densities(mixture: Mixture, T: Array, p: Array, x: Array, cleared: Cleared, largest: Array) -> Array:
+def densities(mixture: Mixture, T: Array, p: Array, x: Array, cleared: Cleared, spread: Spread) -> Array:
     """Return the root in the range that was `cleared`, or NaN."""
-    (tau, volume), rho = _reduced(mixture, T, x), np.full(T.size, np.nan)
     reach = _LIQUID_REACH if cleared.delta_low > _LIQUID_DELTA else _GAS_REACH
     low, high = (1 - reach) * cleared.delta_low, (1 + reach) * cleared.delta_high
-    taus, deltas = Interval.between(tau.min(), tau.max()), Interval.between(low, high)
-    if (series := _fit(mixture, taus, deltas, largest, [Derivatives._fields.index("delta")])) is None:
-        return rho
-    in_tau, in_delta = series.shape[2:]
-    # From the functions' weights times the orders in τ, to Z − 1 in powers of the scaled δ.
-    matrix = chebyshev.to_powers(in_delta) @ series.reshape(-1, in_delta).T
+    taus, deltas = _span_of_tau(mixture, T, spread), Interval.between(low, high)
+    if (series := _fit(mixture, taus, deltas, spread.high, _TAIL_OF_Z)) is None:
+        return np.full(T.size, np.nan)
+    # From the functions' weights to Z, in powers of the scaled τ and δ. The higher that of τ, the fewer of δ.
+    polynomial = chebyshev.in_powers(series[0]).transpose(1, 2, 0)
+    counts = [np.flatnonzero(polynomial[k:].any(axis=(0, 2))).max(initial=0) + 1 for k in range(len(polynomial))]
+    matrix = np.vstack([rows[:count] for rows, count in zip(polynomial, counts, strict=True)])
 
-    def fill(block: slice) -> None:
-        weights = mixture.weights(x[:, block])
-        powers = product(
-            matrix, (weights[:, None] * taus.polynomials(tau[block], in_tau)).reshape(-1, weights.shape[1])
-        )
-        target = p[block] * volume[block] / (mixture.gas_constant(x[:, block]) * T[block])
-        start = (target / (1 + powers[0])).clip(low, high) if deltas.middle < 1 else np.full(target.size, deltas.middle)
-        rho[block] = (
-            newton_density(partial(_pressure, powers, deltas), target, start, low, high, _LAST_STEP) / volume[block]
-        )
+    def of_block(block: slice) -> Array:
+        own_x = np.maximum(x[:, block], ABSENT)
+        T_reducing, volume = mixture.reducing.values(own_x)
+        tau = taus.scale(T_reducing / T[block])
+        higher, *lower = np.split(product(matrix, mixture.weights(own_x)), np.cumsum(counts[:-1]))[::-1]
+        for Z in lower:
+            higher *= tau
+            Z[: len(higher)] += higher
+            higher = Z
+        Z[0] += 1
+        target = p[block] * volume / (mixture.gas_constant(own_x) * T[block])
+        start = (target / Z[0]).clip(low, high) if deltas.middle < 1 else np.full(target.size, deltas.middle)
+        value, slope = _pressure(Z[:_ROUGH_ORDERS], deltas, start)
+        start = (start + (target - value) / slope).clip(low, high)
+        delta = newton_density(partial(_pressure, Z, deltas), target, start, low, high, _LAST_STEP)
+        return np.where(np.abs(tau) <= 1, delta / volume, np.nan)
 
-    threads.each(fill, blocks(T.size, _WIDE_BLOCK))
-    return rho
+    return by_blocks(of_block, T.size, _WIDE_BLOCK)
 
 
-def _pressure(powers: Array, deltas: Interval, delta: Array) -> tuple[Array, Array]:
-    """Return δ Z and its slope, by Horner's rule."""
-    t = (delta - deltas.middle) / deltas.half
-    Z, slope = powers[-1].copy(), np.zeros_like(t)
-    for row in powers[-2::-1]:
-        slope *= t
-        slope += Z
-        Z *= t
-        Z += row
-    Z += 1
-    return delta * Z, Z + delta * slope / deltas.half
+def _span_of_tau(mixture: Mixture, T: Array, spread: Spread) -> Interval:
+    middle, slopes = mixture.reducing.T.value(spread.centre).item(), mixture.reducing.T.gradient(spread.centre)
+    # The fractions' changes sum to zero, so the main component's slope may be taken from all.
+    changes = (slopes - slopes[spread.centre.argmax()]) * (np.array([spread.low, spread.high]) - spread.centre)
+    least, most = middle + _CURVATURE * changes.min(axis=0).sum(), middle + _CURVATURE * changes.max(axis=0).sum()
+    return Interval.between(least / T.max(), most / T.min())
+
+
+def _pressure(Z: Array, deltas: Interval, delta: Array) -> tuple[Array, Array]:
+    """Return δ Z and its slope, from Z's coefficients."""
+    terms = chebyshev.powers(deltas.scale(delta), len(Z))
+    value = np.einsum("ij,ij->j", Z, terms)
+    terms[:-1] *= Z[1:]
+    return delta * value, value + delta * average(np.arange(1.0, len(Z)) / deltas.half, terms[:-1])
