@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -14,6 +15,9 @@ Array = NDArray[np.float64]
 Mask = NDArray[np.bool_]
 Index = NDArray[np.intp]
 Shape = tuple[int, ...]
+# Some states by their numbers, or `ALL`, which for a long array saves the memory of an index and of copies.
+Selection = Index | slice
+ALL = slice(None)
 
 # Small enough for a block's temporaries to stay in the processor's cache, and large enough for threads to overlap.
 BLOCK = 16384
@@ -72,8 +76,28 @@ def columns(x: Array, index: Index | Mask | slice) -> Array:
     return x if x.shape[1] == 1 else x[:, index]
 
 
+def among(states: Selection, chosen: Index | Mask) -> Index:
+    """Return the numbers of those that are `chosen` of some `states`."""
+    if isinstance(states, slice):
+        return np.flatnonzero(chosen) if chosen.dtype == bool else chosen.astype(np.intp, copy=False)
+    return states[chosen]
+
+
 def blocks(size: int, step: int = BLOCK) -> Iterator[slice]:
+    if size > step:
+        _reuse_freed_memory()
     return (slice(start, start + step) for start in range(0, size, step))
+
+
+@cache
+def _reuse_freed_memory() -> None:
+    """Free one large array, never touched.
+
+    glibc gives free memory back to the system from twice the largest block that it has seen freed, up to 32 MiB
+    (mallopt(3), on the dynamic mmap threshold). Until then each block's temporaries are new pages, which can double
+    a call's time.
+    """
+    np.empty(32_000_000, np.uint8)
 
 
 def by_blocks(function: Callable[[slice], Any], size: int, step: int = BLOCK) -> Array:
@@ -87,17 +111,18 @@ def by_blocks(function: Callable[[slice], Any], size: int, step: int = BLOCK) ->
     return values
 
 
-def subdivide(size: int, fewest: int, attempt: Callable[[Index], Mask | None], shared: bool = False) -> None:
+def subdivide(size: int, fewest: int, attempt: Callable[[Selection], Mask | None], shared: bool = False) -> None:
     """Try all states together, then each half in turn, while there are the `fewest` that repay an attempt.
 
     `attempt` returns which of its states make one half, or None if it is done with them. If it is `shared`, threads
     may run it.
     """
-    pending = [np.arange(size)]
-    while pending := [index for index in pending if index.size >= fewest]:
+    pending: list[Selection] = [ALL] if size >= fewest else []
+    while pending:
         halves = threads.each(attempt, pending, 2 if shared else len(pending) + 1)
         pairs = [(index, half) for index, half in zip(pending, halves, strict=True) if half is not None]
-        pending = [index[side] for index, half in pairs if half.any() and not half.all() for side in (half, ~half)]
+        sides = ((index, side) for index, half in pairs if half.any() and not half.all() for side in (half, ~half))
+        pending = [among(index, side) for index, side in sides if np.count_nonzero(side) >= fewest]
 
 
 def average(values: Array, x: Array) -> Array:

@@ -11,6 +11,7 @@ from collections.abc import Mapping
 from dataclasses import replace
 from functools import cache
 from pathlib import Path
+from typing import Any
 
 from .._base.caches import clearable
 from .._base.errors import DielectricWarning, warn
@@ -121,15 +122,23 @@ def _coolprop_by_key() -> dict[str, str]:
 @cache
 def shipped() -> Catalogue:
     # The tests hold these files to the schema, which spares every start-up the check.
-    documents = [json.loads(path.read_bytes()) for path in sorted(SHIPPED.glob("*.json"))]
-    if not documents:
+    if not (documents := _documents(SHIPPED)):
         raise FileNotFoundError(
             f"the fluid files are missing from {_PACKAGE}. Install the package again; in a frozen program, include its "
             "data files, as PyInstaller's --collect-all coolprop_dielectric does"
         )
-    pairs = [json.loads(path.read_bytes()) for path in sorted(SHIPPED.glob("pairs/*.json"))]
     fluids = {document["name"]: FluidRecord.from_json(document, document["name"]) for document in documents}
-    return Catalogue(fluids, {frozenset(document["pair"]): document for document in pairs})
+    return Catalogue(fluids, {frozenset(document["pair"]): document for document in _documents(SHIPPED / "pairs")})
+
+
+def _documents(folder: Path) -> list[Any]:
+    """Every first call waits for this, and pathlib's objects would double the time."""
+    texts = []
+    for name in sorted(os.listdir(folder)) if folder.is_dir() else ():
+        if name.endswith(".json"):
+            with open(os.path.join(folder, name), "rb", buffering=0) as stream:
+                texts.append(stream.read())
+    return list(json.loads(b"[%b]" % b",".join(texts)))
 
 
 _loaded: Catalogue | None = None

@@ -49,11 +49,8 @@ _CRYOGENS = {
 # In a table these are as likely a flow or a length, so they count only where a fluid is expected.
 _NOT_HEADINGS = {"f2": "Fluorine", "lin": "Nitrogen"}
 
-_BLEND = re.compile(r"(?:r|cfc|hc?fc|hfo|freon)[- ‐‑–]?([45]\d\d[a-z]?)", re.IGNORECASE)
-_UNIT_SUFFIX = re.compile(
-    r"[\s_,\-]*[(\[]?\s*(?:(?:mole?|molar|m)[\s_.\-]*(?:%|pct|percent|frac(?:tion)?)|%\s*(?:mole?)?)\s*[)\]]?$",
-    re.IGNORECASE,
-)
+_BLEND = r"(?i)(?:r|cfc|hc?fc|hfo|freon)[- ‐‑–]?([45]\d\d[a-z]?)"
+_UNIT = r"(?i)[\s_,\-]*[(\[]?\s*(?:(?:mole?|molar|m)[\s_.\-]*(?:%|pct|percent|frac(?:tion)?)|%\s*(?:mole?)?)\s*[)\]]?$"
 
 
 def _heavy_end(carbons: int) -> dict[str, float]:
@@ -88,7 +85,7 @@ def find_name(catalogue: Catalogue, spelling: str) -> str | None:
     spelling = spelling.strip()
     if spelling.lower().endswith(".mix"):
         return next((name for name in coolprop_names.mixture_names() if name.lower() == spelling.lower()), None)
-    if match := _BLEND.fullmatch(spelling):
+    if match := re.fullmatch(_BLEND, spelling):
         if name := catalogue.name(spelling) or catalogue.name("R" + match[1]):
             return name
         return find_name(catalogue, f"R{match[1]}.mix")
@@ -118,7 +115,7 @@ def _read(catalogue: Catalogue, spelling: str, look_up: Callable[[Catalogue, str
         if name := look_up(catalogue, candidate):
             return name
     # "Methane (CH4)": both parts must agree, or "Butane (iso)" would pass as n-butane.
-    if match := re.fullmatch(r"([^()]+)\(([^()]+)\)", _UNIT_SUFFIX.sub("", spelling)):
+    if match := re.fullmatch(r"([^()]+)\(([^()]+)\)", re.sub(_UNIT, "", spelling)):
         outer, inner = (look_up(catalogue, part) for part in match.groups())
         if outer and (outer == inner or outer in chemistry.isomers(match[2])):
             return outer
@@ -141,7 +138,7 @@ def _readings(spelling: str) -> Iterator[str]:
     yield spelling
     # The names of REFPROP's files.
     yield re.sub(r"(?i)\.(fld|ppf)$", "", spelling)
-    yield (bare := _UNIT_SUFFIX.sub("", spelling))
+    yield (bare := re.sub(_UNIT, "", spelling))
     # A plant tag ends in the component, after the instrument's number: AI_002_C1.
     if match := re.fullmatch(r"(?:.*[_.])?[A-Za-z]*\d{2,}[A-Za-z]?[_.](.+)", bare):
         yield match[1]

@@ -8,7 +8,7 @@ from collections.abc import Mapping
 from ..catalogue.registry import name_key
 
 # The parts of a name that make it the name of one compound: ethyl is not methyl, nor hexene hexane.
-_PARTS = re.compile(
+_PARTS = (
     r"menth|meth|eth|prop|but|pent|hex|hept|oct|non|undec|dodec|dec|fluor|chlor|brom|iod|silan|phen|iso|neo"
     r"|(?:[aeiyo]ne|[aoy]l|i[dt]e|ate)$|(?:[aeiy]n|yl|i[dt]|at)(?=e?(?:di|ox|gly|chlor|fluor))"
 )
@@ -39,4 +39,4 @@ def _is_slip(typed: str, meant: str) -> bool:
         return False
     if len(wrong) == 2 and wrong == right[::-1]:
         return True
-    return max(len(wrong), len(right)) == 1 and {*_PARTS.findall(typed)} <= {*_PARTS.findall(meant)}
+    return max(len(wrong), len(right)) == 1 and {*re.findall(_PARTS, typed)} <= {*re.findall(_PARTS, meant)}

@@ -10,7 +10,7 @@ from itertools import compress
 
 import numpy as np
 
-from .._base.arrays import Array, Mask, average, columns
+from .._base.arrays import ALL, Array, Mask, average, columns
 from .._base.errors import CompositionWarning, DielectricWarning, Failures, Notice
 from .._base.lazy import lazy
 from . import by_mass, routes, stand_ins
@@ -103,7 +103,7 @@ class EquationOfState:
 
     def _flash(self, group: FeedGroup, request: Request) -> Equilibrium:
         """Return one group's states, in the user's components and with their masses."""
-        own = request if group.states.size == request.size else request.take(group.states)
+        own = request if group.states is ALL else request.take(group.states)
         ratio = self._mass_ratio(group)
         if group.unpaired and (other := self.backend.with_estimated_pairs):
             return other.gases(group.feed, own, group.unpaired)
@@ -233,17 +233,16 @@ class EquationOfState:
 
     def _groups(self, x: Array, *inputs: Array, failures: Failures) -> list[FeedGroup]:
         """Sort the states at which no input is NaN by the components that the backend is given."""
-        states = np.flatnonzero(~(np.isnan(inputs[0]) | np.isnan(inputs[1])))
-        if not states.size:
+        if (is_missing := np.isnan(inputs[0]) | np.isnan(inputs[1])).all():
             return []
-        by_row = x.shape[1] > 1
-        if states.size < inputs[0].size:
-            x = columns(x, states)
+        states, by_row = np.flatnonzero(~is_missing) if is_missing.any() else ALL, x.shape[1] > 1
+        x = columns(x, states)
         if self.pure_name and len(self.names) > 1:
             return [FeedGroup(states, Feed((self.pure_name,), np.ones((1, 1))), x, [0] * len(self.names))]
         if not self.pure_name:
             self.backend.refresh(self.names)
-        groups = stand_ins.groups(self.backend, self.names, x, states, self._trace_limit, failures if by_row else None)
+        refused = failures if by_row else None
+        groups = stand_ins.groups(self.backend, self.names, x, states, self._trace_limit, refused)
         # A stand-in brings pairs of its own.
         for names in {group.feed.names for group in groups if group.notes}:
             self.backend.refresh(names)

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._base.arrays import Array, Index, Mask
+from .._base.arrays import ALL, Array, Index, Mask, Selection, among
 from .._base.errors import Failures, Notice
 from .backend import Feed, Request
 
@@ -133,13 +133,13 @@ class Equilibrium:
 
 
 def gather(
-    request: Request, components: int, parts: Sequence[tuple[Index, Equilibrium]], earlier: Failures | None = None
+    request: Request, components: int, parts: Sequence[tuple[Selection, Equilibrium]], earlier: Failures | None = None
 ) -> Equilibrium:
     """Put together the results for some of the request's states. The others fail for the `earlier` reasons."""
     size, failures = request.size, Failures(earlier)
 
     def spread(values: Sequence[Array]) -> Array:
-        if len(parts) == 1 and values[0].size == size == parts[0][0].size:
+        if len(parts) == 1 and values[0].size == size == parts[0][1].rho.size:
             return values[0]
         full = np.full(size, np.nan)
         for (index, _), part in zip(parts, values, strict=True):
@@ -151,14 +151,12 @@ def gather(
     # A later part takes the place of an earlier one.
     for index, part in reversed(parts):
         failed = np.flatnonzero(np.isnan(rho[index]) | np.isnan(part.p))
-        failures.add(
-            index[failed], dict(zip(index[failed].tolist(), part.failures.reasons(failed), strict=True)).__getitem__
-        )
-    splits = [
-        part.splits._replace(states=index[part.splits.states]) for index, part in parts if part.splits.states.size
-    ]
+        states = among(index, failed)
+        failures.add(states, dict(zip(states.tolist(), part.failures.reasons(failed), strict=True)).__getitem__)
+    each = ((index, part.splits) for index, part in parts if part.splits.states.size)
+    splits = [own._replace(states=among(index, own.states)) for index, own in each]
     constants = [part.gas_constant for part in found]
-    is_one_constant = len({*(each.size for each in constants), 1}) == 1 == len({each[0] for each in constants})
+    is_one_constant = len({*(own.size for own in constants), 1}) == 1 == len({own[0] for own in constants})
     return Equilibrium(
         request.inputs["T"] if "T" in request.inputs else spread([part.T for part in found]),
         request.inputs["P"] if "P" in request.inputs else spread([part.p for part in found]),
@@ -181,4 +179,4 @@ def complete(
     if not (index := np.flatnonzero(left)).size:
         return found
     rest = solve(feed.take(index), request.take(index))
-    return gather(request, len(feed.names), [(np.arange(left.size), found), (index, rest)])
+    return gather(request, len(feed.names), [(ALL, found), (index, rest)])

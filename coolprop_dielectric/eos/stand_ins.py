@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._base.arrays import Array, Index, Mask, columns
+from .._base.arrays import Array, Index, Mask, Selection, among, columns
 from .._base.caches import clearable
 from .._base.coolprop_versions import too_old_for
 from .._base.errors import Failures
@@ -33,7 +33,7 @@ _WELL_PAIRED = (
 class FeedGroup(NamedTuple):
     """States that the backend sees as the same components."""
 
-    states: Index
+    states: Selection
     feed: Feed
     x: Array  # in the user's components
     slots: list[int]  # for each of those, its row in the feed
@@ -51,18 +51,23 @@ class FeedGroup(NamedTuple):
         if self.feed.x.max() < _NEARLY_PURE:
             yield self
             return
-        present = np.broadcast_to(self.feed.x > 0, (len(self.feed.names), self.states.size))
+        present = self.feed.x > 0
         mixed = present.sum(axis=0) > 1
         for name, row in zip(self.feed.names, present, strict=True):
             if (alone := row & ~mixed).any():
                 pure, slots = Feed((name,), np.ones((1, 1))), [0] * len(self.slots)
-                yield FeedGroup(self.states[alone], pure, columns(self.x, alone), slots, self.notes)
+                yield FeedGroup(_some(self.states, alone), pure, columns(self.x, alone), slots, self.notes)
         if mixed.any():
-            yield self._replace(states=self.states[mixed], feed=self.feed.take(mixed), x=columns(self.x, mixed))
+            yield self._replace(states=_some(self.states, mixed), feed=self.feed.take(mixed), x=columns(self.x, mixed))
+
+
+def _some(states: Selection, where: Mask) -> Selection:
+    """`where` has one element for each column of the mole fractions, which may be one for all states."""
+    return states if where.all() else among(states, where)
 
 
 def groups(
-    backend: Backend, names: Names, x: Array, states: Index, limit: float, failures: Failures | None
+    backend: Backend, names: Names, x: Array, states: Selection, limit: float, failures: Failures | None
 ) -> list[FeedGroup]:
     """Sort the `states`, whose mole fractions are `x`. An analysis that the backend cannot take is noted in
     `failures`, or raises if there are none.
@@ -85,7 +90,7 @@ def groups(
             elif failures is None:
                 raise
             else:
-                failures.add(states[np.broadcast_to(kind_of == k, states.shape)], str(error))
+                failures.add(among(states, kind_of == k), str(error))
             continue
         for stand_ins, others, members in shared:
             if stand_ins == chosen and not backend.refusal(_counted(names, others | {*present}, chosen)):
@@ -106,14 +111,14 @@ def groups(
 
 
 def _group(
-    names: Names, x: Array, states: Index, where: Mask, present: set[str], stand_ins: dict[str, str]
+    names: Names, x: Array, states: Selection, where: Mask, present: set[str], stand_ins: dict[str, str]
 ) -> FeedGroup:
     counted, own = _counted(names, present, stand_ins), columns(x, where)
     slots = [counted.index(stand_ins.get(name, name)) if name in present else 0 for name in names]
     folded = np.zeros((len(counted), own.shape[1]))
     for slot, row in zip(slots, own, strict=True):
         folded[slot] += row
-    return FeedGroup(states if x.shape[1] == 1 else states[where], Feed(counted, folded), own, slots)
+    return FeedGroup(_some(states, where), Feed(counted, folded), own, slots)
 
 
 def _counted(names: Names, present: set[str], stand_ins: dict[str, str]) -> Names:

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from dataclasses import replace
 from functools import lru_cache
 from typing import Any
 
@@ -222,4 +221,4 @@ def only_with(quantity: Quantity, condition: Quantity) -> Quantity:
         failed = np.isnan(other)
         return Column(np.where(failed, np.nan, values), reasons if failed[:1].any() else failures)
 
-    return replace(quantity, needs=quantity.needs | condition.needs, read=read)
+    return quantity._replace(needs=quantity.needs | condition.needs, read=read)

@@ -81,8 +81,7 @@ class SolvedStates:
         return Kinds(*sides)
 
 
-@dataclass(frozen=True)
-class Quantity:
+class Quantity(NamedTuple):
     name: str
     needs: Needs
     read: Callable[[SolvedStates], Column]

@@ -9,7 +9,7 @@ from functools import lru_cache, partial
 
 import numpy as np
 
-from ..._base.arrays import Array, Index, Mask, subdivide
+from ..._base.arrays import ALL, Array, Mask, Selection, subdivide
 from ..._base.caches import clearable
 from ..backend import Backend, Feed, Fractions, Names, Request
 from ..multifluid.equation import density
@@ -27,8 +27,8 @@ def cover(backend: Backend, names: Names, x: Fractions, phase: str | None, T: Ar
     """Return the densities, with NaN where no patch is safe, or none would serve the `fewest` states that repay it."""
     floors, served = MIXTURE_MARGINS if len(names) > 1 else PURE_MARGINS, []
 
-    def attempt(index: Index) -> Mask | None:
-        own_T, own_p = (T, p) if index.size == T.size else (T[index], p[index])
+    def attempt(index: Selection) -> Mask | None:
+        own_T, own_p = T[index], p[index]
         framed = frame(tight := Box.around(own_T, own_p), floors)
         patch = framed if isinstance(framed, Refusal) else _certify(backend, names, x, phase, *framed)
         if isinstance(patch, Refusal):
@@ -37,7 +37,7 @@ def cover(backend: Backend, names: Names, x: Fractions, phase: str | None, T: Ar
         return None
 
     subdivide(T.size, fewest, attempt)
-    if served and served[0][0].size == T.size:
+    if served and served[0][0] is ALL:
         return served[0][1]
     rho = np.full(T.size, np.nan)
     for index, values in served:

@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..._base import chebyshev
-from ..._base.arrays import Array, Index, Mask, blocks, product, subdivide
+from ..._base.arrays import Array, Mask, Selection, blocks, product, subdivide
 from ..._base.caches import clearable
 from ..._base.chebyshev import Interval
 from ..._base.errors import Failures
@@ -40,15 +40,15 @@ def cover(line: Line, given: Array, fewest: int) -> Array:
     logarithm = np.log(given)
     rows = np.full((3 + 2 * len(line.names) * (len(line.names) > 1), given.size), np.nan)
 
-    def attempt(index: Index) -> Mask | None:
+    def attempt(index: Selection) -> Mask | None:
         own = logarithm[index]
         series, some_exist = _series(line, piece := Interval.between(own.min(), own.max()))
         if series is None:
             return own <= piece.middle if some_exist and piece.half >= _NARROWEST else None
-        for block in blocks(index.size):
+        for block in blocks(own.size):
             values = np.exp(product(series, piece.polynomials(own[block], _NODES)))
             for row, part in zip(rows, values, strict=True):
-                row[index[block]] = part
+                row[block if isinstance(index, slice) else index[block]] = part
         return None
 
     subdivide(given.size, fewest, attempt)

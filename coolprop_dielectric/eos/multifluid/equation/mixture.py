@@ -23,8 +23,8 @@ ABSENT = 1e-100
 VACUUM = 1e-300
 # A non-analytic term under this is lost in αr's rounding; one whose factor in τ is under exp(−4) moves no branch.
 ROUNDING, _LN_SURVEYED = 1e-13, -4.0
-# Terms times states in a block: about what the processor's cache holds.
-_BLOCK = 90_000
+# States in a block: enough for threads to overlap, and too few for BLAS to start its own.
+_BLOCK = 512
 # The reduced densities at which an isotherm is surveyed. Methane at 2 GPa is at 4.
 SURVEY = np.concatenate(
     [
@@ -112,7 +112,7 @@ class Mixture:
         return np.hstack([first * SURVEY, first + second]).T.copy()
 
     def blocks(self, size: int) -> Iterator[slice]:
-        return blocks(size, min(max(_BLOCK // self.residual.shape.size // 32, 4), 16) * 32)
+        return blocks(size, _BLOCK)
 
     def weights(self, x: Array) -> Array:
         """Return what each function is multiplied by in αr."""

@@ -18,7 +18,7 @@ from .split import LARGEST_LN_K, PhaseSplit, three_phases, two_phases
 from .stability import UNSTABLE, UNSTABLE_SPLIT, TrialResult, stability_test
 
 # States solved together: enough to spread NumPy's overhead, few enough to bound the memory.
-CHUNK = 1024
+CHUNK = 2048
 _MOST_ROUNDS = 4
 # Two phases are alike if no mole fraction differs by more.
 _ALIKE = 0.3

@@ -7,7 +7,7 @@ from functools import lru_cache, partial
 
 import numpy as np
 
-from ...._base.arrays import Array, Index, Mask, blocks, subdivide
+from ...._base.arrays import Array, Mask, Selection, blocks, subdivide
 from ...._base.caches import clearable
 from ...backend import Fractions
 from ...patches.boxes import MIXTURE_MARGINS, frame, halve
@@ -31,8 +31,8 @@ def densities(mixture: Mixture, T: Array, p: Array, x: Array, branch: str | None
     """Return the densities of rows that are cleared in groups of at least `fewest`, and NaN for the others."""
     rho = np.full(T.size, np.nan)
 
-    def attempt(T: Array, p: Array, x: Array, rho: Array, index: Index) -> Mask | None:
-        if index.size < T.size:
+    def attempt(T: Array, p: Array, x: Array, rho: Array, index: Selection) -> Mask | None:
+        if not isinstance(index, slice):
             T, p, x = T[index], p[index], x.take(index, axis=1)
         tight, spread = Box.around(T, p), Spread.of(x)
         framed = frame(tight, MIXTURE_MARGINS)
@@ -42,11 +42,11 @@ def densities(mixture: Mixture, T: Array, p: Array, x: Array, branch: str | None
             if (missed := np.flatnonzero(np.isnan(found))).size:
                 own_x = np.maximum(x[:, missed], ABSENT)
                 found[missed] = density.densities(mixture, T[missed], p[missed], own_x, branch)
-            rho[index if index.size < rho.size else slice(None)] = found
+            rho[index] = found
             return None
         deviations = np.abs(x - spread.centre).mean(axis=1)
         is_diverse = (deviations > _DIVERSE * spread.centre[:, 0]).mean() > 0.5
-        if index.size < fewest * max(_WORTH_IF_SPLIT * verdict.mostly_split, _WORTH_IF_DIVERSE * is_diverse):
+        if T.size < fewest * max(_WORTH_IF_SPLIT * verdict.mostly_split, _WORTH_IF_DIVERSE * is_diverse):
             return None
         why = framed if isinstance(framed, Refusal) else Refusal.PHASES
         lower = None if verdict.by_composition else halve(tight, why, MIXTURE_MARGINS, T, p)
