@@ -38,6 +38,24 @@ def test_a_pure_fluids_state(fluid, reduced_T, log_p, Q):
     assert_same_state(fluid, **({"T": T, "p": p} if Q is None else {"p": p, "Q": Q}))
 
 
+@pytest.mark.parametrize(("fluid", "T"), [("Water", 300), ("R134a", 191), ("Methane", 95)])
+@pytest.mark.parametrize("pair", ["PH", "PS", "HS"])
+def test_a_liquid_that_has_just_begun_to_boil_is_two_phase(fluid, T, pair):
+    PropsSI("epsilon", "P", 1e6, "H", CP.PropsSI("H", "T", T, "P", 1e6, fluid), fluid)
+    a, b = (CP.PropsSI(key, "T", T, "Q", 1e-4, fluid) for key in pair)
+    with pytest.raises(ValueError, match="two-phase"):
+        PropsSI("epsilon", pair[0], a, pair[1], b, fluid)
+
+
+@quiet
+@pytest.mark.parametrize("fluid", ["Water", "CO2"])
+def test_an_energy_on_the_critical_isochore(fluid):
+    rho = CP.PropsSI("rhocrit", fluid)
+    for T in CP.PropsSI("Tcrit", fluid) * (1 + np.geomspace(1e-2, 1e-5, 40)):
+        found = PropsSI("epsilon", "D", rho, "U", CP.PropsSI("U", "T", T, "D", rho, fluid), fluid)
+        assert found - 1 == pytest.approx(PropsSI("epsilon", "T", T, "D", rho, fluid) - 1, rel=1e-8)
+
+
 @quiet
 @quick
 @given(

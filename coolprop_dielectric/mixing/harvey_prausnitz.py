@@ -33,6 +33,7 @@ class HarveyPrausnitz(Rule):
             SeriesMatrix([model for _, model in series], self.volumes[self._stacked].tolist()) if series else None
         )
         self._binary = [(i, j, block["k"]) for (i, j), block in ingredients.pairs_for("harvey-prausnitz").items()]
+        self._of_one = [(m.polarization_of_one, v) for m, v in zip(self.models, self.volume_list, strict=True)]
 
     def _is_plain(self, i: int) -> bool:
         """Return whether `_pure` is the model at the mixture's reduced density, so that one matrix can serve."""
@@ -85,15 +86,14 @@ class HarveyPrausnitz(Rule):
     def polarization_of_one(self, x: Sequence[float], T: float, rho: float) -> float:
         if len(x) > _MOST_AS_FLOATS or type(self) is not HarveyPrausnitz:
             return super().polarization_of_one(x, T, rho)
-        volumes = self.volume_list
-        volume = sum(map(mul, x, volumes))
-        fractions, reduced = [part / volume for part in map(mul, x, volumes)], rho * volume
-        pure = [model.polarization_of_one(T, reduced / v) for model, v in zip(self.models, volumes, strict=True)]
-        total: float = sum(map(mul, fractions, pure))
+        volume = sum(shares := list(map(mul, x, self.volume_list)))
+        reduced, pure = rho * volume, []
+        for of_one, own_volume in self._of_one:
+            pure.append(of_one(T, reduced / own_volume))
+        total: float = sum(map(mul, shares, pure))
         for i, j, k in self._binary:
-            weight = fractions[i] * fractions[j] * k * reduced
-            total = total + weight * pure[i] + weight * pure[j]
-        return total
+            total += shares[i] * shares[j] * k * rho * (pure[i] + pure[j])
+        return total / volume
 
     def slopes(self, x: Array, T: Array, rho: Array) -> tuple[Array, Array]:
         fractions, reduced = self._reduce(x, rho)

@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from typing import Any
 
 import numpy as np
 
 from .._base.arrays import Array
+from .._base.lazy import lazy
 
 # One model's block of a fluid file, after the schema has passed it.
 Block = Mapping[str, Any]
@@ -37,9 +38,12 @@ class Model(ABC):
     def slopes(self, T: Array, rho: Array) -> tuple[Array, Array]:
         """Return ∂P/∂T at constant ρ, and ∂P/∂ρ at constant T."""
 
-    def polarization_of_one(self, T: Any, rho: Any) -> Any:
-        if self.takes_floats:
-            return self.polarization(T, rho)
+    @lazy
+    def polarization_of_one(self) -> Callable[[Any, Any], Any]:
+        """`polarization` for plain floats."""
+        return self.polarization if self.takes_floats else self._through_arrays
+
+    def _through_arrays(self, T: float, rho: float) -> Any:
         return self.polarization(np.array([T], dtype=float), np.array([rho], dtype=float)).item()
 
     @property

@@ -2,6 +2,9 @@
 
 from __future__ import annotations
 
+import math
+from typing import Any
+
 import numpy as np
 
 from .._base.arrays import Array
@@ -34,7 +37,9 @@ class KirkwoodFrohlich(Model):
         c = self._c
         delta = rho / c["rho_c"]
         linear = c["g0"] + c["g1"] * (1 - T / c["T_c"])
-        g = np.exp(delta * (linear + c["g2"] * delta))
+        ln_g: Any = delta * (linear + c["g2"] * delta)
+        # NumPy's own scalars would slow all that follows.
+        g = math.exp(ln_g) if type(ln_g) is float and ln_g < 700 else np.exp(ln_g)
         return delta, linear, rho * self.induced * (1 + c["a1"] * delta), g * rho * self.dipolar / T
 
     def polarization(self, T: Array, rho: Array) -> Array:

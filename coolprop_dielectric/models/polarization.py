@@ -46,15 +46,15 @@ def kirkwood_slope(chi: Array) -> Array:
 
 def susceptibility(polarization: Array) -> Array:
     """Return χ from Kirkwood's polarization: Eq. 11, rearranged so that nothing cancels near ε = 1."""
-    root: Array = ((9 * polarization + 2) * polarization + 1) ** 0.5
-    return 6 * polarization / (1 - 3 * polarization + root)
+    root: Array = ((9.0 * polarization + 2.0) * polarization + 1.0) ** 0.5
+    return 6.0 * polarization / (1.0 - 3.0 * polarization + root)
 
 
 def kirkwood_from_clausius_mossotti(polarization: Array) -> Array:
     """Eq. 2 of the ε that Eq. 1 gives."""
     square = polarization * polarization
     top = polarization + square
-    return top / (1 + polarization - 2 * square)
+    return top / (1.0 + polarization - 2.0 * square)
 
 
 def kirkwood_from_clausius_mossotti_slope(polarization: Array) -> Array:

@@ -26,21 +26,19 @@ class Series(Model):
 
     def __init__(self, terms: Iterable[Term], *, form: str, induced: float, dipolar: float) -> None:
         self.terms = tuple(term for term in terms if any(term[1:]))
+        # Python unpacks these, and multiplies floats by floats, in half the time.
+        self._plain_terms = [tuple(map(float, term)) for term in self.terms]
         self.is_kirkwood = form == "kirkwood"
         self.induced = induced
         self.dipolar = dipolar
 
-    def _sum(self, T: Array, rho: Array) -> Array:
+    def polarization(self, T: Array, rho: Array, in_own_form: bool = False) -> Array:
         density = rho * CM3
         total: Any = 0.0
-        for power, constant, times_T, over_T in self.terms:
+        for power, constant, times_T, over_T in self._plain_terms:
             total = total + (constant + times_T * T + over_T / T) * density**power
-        result: Array = total
+        result: Array = total if self.is_kirkwood or in_own_form else kirkwood_from_clausius_mossotti(total)
         return result
-
-    def polarization(self, T: Array, rho: Array) -> Array:
-        total = self._sum(T, rho)
-        return total if self.is_kirkwood else kirkwood_from_clausius_mossotti(total)
 
     def slopes(self, T: Array, rho: Array) -> tuple[Array, Array]:
         density = rho * CM3
@@ -52,5 +50,5 @@ class Series(Model):
             by_rho = by_rho + (constant + times_T * T + over_T / T) * power * lower * CM3
         if self.is_kirkwood:
             return by_T, by_rho
-        factor = kirkwood_from_clausius_mossotti_slope(self._sum(T, rho))
+        factor = kirkwood_from_clausius_mossotti_slope(self.polarization(T, rho, in_own_form=True))
         return by_T * factor, by_rho * factor

@@ -41,7 +41,7 @@ def chi_of(setup: Setup, x: Sequence[float], T: float, rho: float) -> float:
     reduced = rho * sum(map(mul, x, rule.volume_list))
     if rule.needs_eos or not (rho > 0 and rule.T_min <= T <= rule.T_max and setup.limits.contains_one(x, T, reduced)):
         return math.nan
-    if not reduced <= rule.rising_limits[bin_of_one(T)]:
+    if not reduced <= rule.rising_limits.item(bin_of_one(T)):
         return math.nan
     polarization: Any = rule.polarization_of_one(x, T, rho)
     if not (isinstance(polarization, float) and 0 < polarization < math.inf):

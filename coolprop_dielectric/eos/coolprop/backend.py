@@ -137,7 +137,7 @@ class CoolPropBackend(Backend):
         return pure.densities(self.engine, name, phase, T, p)
 
     def point(self, names: Names, x: Fractions, inputs: dict[str, float], phase: str | None) -> Point | None:
-        if len(names) > 1 or self._is_blind(names, inputs.keys(), phase):
+        if len(names) > 1 or (self.traits.cubic_critical_Z and self._is_blind(names, inputs.keys(), phase)):
             return None
         return pure.point(self.engine, names[0], inputs, phase)
 

@@ -14,7 +14,7 @@ from ..._base.caches import clearable
 from . import pool
 from .loops import FAILURES, QT
 
-_MARGIN = 1e-6
+_MARGIN, _SURELY = 1e-6, 1e-8
 # The dome narrows with temperature, so a colder point bounds it; this allows for water at 4 °C.
 DENSEST = 1.001
 
@@ -41,13 +41,23 @@ def outline(name: str) -> list[list[float]]:
     return [grid, *map(list, zip(*(_saturated(name, T) for T in grid), strict=True))]
 
 
-def is_inside(name: str, T: float, rho: float) -> bool:
+def _around(name: str, T: float, rho: float) -> tuple[float, float] | None:
+    """Return the saturated densities, unless the outline shows that the state is not between them."""
     grid, vapor, liquid = outline(name)
     below = bisect_right(grid, T) - 1
     if not 0 <= below < len(grid) - 1 or rho <= vapor[below] or rho >= DENSEST * liquid[below]:
-        return False
-    low, high = _saturated(name, T)
-    return low * (1 + _MARGIN) < rho < high * (1 - _MARGIN)
+        return None
+    return _saturated(name, T)
+
+
+def is_inside(name: str, T: float, rho: float) -> bool:
+    """A density that was rounded from a saturated one is not."""
+    return (ends := _around(name, T, rho)) is not None and ends[0] * (1 + _MARGIN) < rho < ends[1] * (1 - _MARGIN)
+
+
+def is_outside(name: str, T: float, rho: float) -> bool:
+    """Whether it surely is. A liquid a kelvin above its boiling point may be within `_MARGIN` of a saturated one."""
+    return (ends := _around(name, T, rho)) is None or rho < ends[0] * (1 - _SURELY) or rho > ends[1] * (1 + _SURELY)
 
 
 def first_inside(name: str, T: Array, rho: Array) -> int | None:
