@@ -11,7 +11,8 @@ import coolprop_dielectric as ours
 from .harness import Ratio, main
 from .speed import GAS, MILLION, NAMES
 
-CHUNK, LIMIT = MILLION // 2, 2e9
+# Dask's own graph grows with the number of chunks, whatever they compute, so that is held fixed.
+CHUNKS, LIMIT = 200, 2e9
 
 
 def peak_bytes():
@@ -20,9 +21,9 @@ def peak_bytes():
 
 def log(count):
     random = da.random.default_rng(0)
-    x = [fraction * random.uniform(0.85, 1.15, count, chunks=CHUNK) for fraction in GAS.values()]
+    x = [fraction * random.uniform(0.85, 1.15, count, chunks=count // CHUNKS) for fraction in GAS.values()]
     total = sum(x)
-    T, p = (random.uniform(*ends, count, chunks=CHUNK) for ends in ((278, 300), (4e6, 7e6)))
+    T, p = (random.uniform(*ends, count, chunks=count // CHUNKS) for ends in ((278, 300), (4e6, 7e6)))
     return T, p, {name: each / total for name, each in zip(NAMES, x, strict=True)}
 
 
@@ -41,7 +42,7 @@ def lazy_compositions():
             peaks.append(peak_bytes())
         worker = max(client.run(peak_bytes).values())
     yield Ratio("1e8 rows on two workers: a worker's peak memory over 2 GB", worker / LIMIT, at_most=1)
-    yield Ratio("The client's peak memory over that for 1e7 rows", peaks[1] / peaks[0], at_most=1.25)
+    yield Ratio("The client's peak memory over that for 1e7 rows in as many chunks", peaks[1] / peaks[0], at_most=1.1)
     yield Ratio("A sample's largest difference from the eager result, over 1e-8", miss / 1e-8, at_most=1)
 
 

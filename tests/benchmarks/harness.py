@@ -30,6 +30,17 @@ def best_of(rounds, *actions):
     return [min(times) for times in zip(*([seconds(action) for action in actions] for _ in range(rounds)), strict=True)]
 
 
+def in_five_processes(case):
+    """A first call can be timed only once in a process, and a busy spell may double it. The median ratio counts."""
+    case.processes = 5
+    return case
+
+
+def _ratios(module, name):
+    output = subprocess.run([sys.executable, "-m", module, "--inside", name], stdout=subprocess.PIPE, check=True)
+    return json.loads(output.stdout.splitlines()[-1])
+
+
 def main(module, cases):
     """Run the cases named on the command line, or all; exit with 1 if a target is missed."""
     by_name = {case.__name__: case for case in cases}
@@ -44,10 +55,14 @@ def main(module, cases):
     compileall.compile_dir(Path(coolprop_dielectric.__file__).parent, quiet=1)
     missed = False
     for name in sys.argv[1:] or by_name:
-        output = subprocess.run([sys.executable, "-m", module, "--inside", name], stdout=subprocess.PIPE, check=True)
-        for what, value, at_least, at_most in json.loads(output.stdout.splitlines()[-1]):
+        runs = [_ratios(module, name) for _ in range(getattr(by_name[name], "processes", 1))]
+        for same in zip(*runs, strict=True):
+            what, value, at_least, at_most = (same := sorted(same, key=lambda ratio: ratio[1]))[len(same) // 2]
+            spread = f"  ({same[0][1]:.3g} to {same[-1][1]:.3g})" if len(same) > 1 else ""
             target = f"at least {at_least:g}" if at_least else f"at most {at_most:g}" if at_most else ""
             met = (at_least or 0) <= value <= (at_most or value)
             missed |= not met
-            print(f"{what:<76}{value:>9.{2 if value < 100 else 0}f}  {target}{'' if met else '  MISSED'}", flush=True)
+            print(
+                f"{what:<76}{value:>9.{2 if value < 100 else 0}f}  {target}{spread}{'  MISSED' * (not met)}", flush=True
+            )
     sys.exit(missed)

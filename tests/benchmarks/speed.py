@@ -12,7 +12,7 @@ from CoolProp import CoolProp as CP
 
 import coolprop_dielectric as ours
 
-from .harness import Ratio, best_of, main, seconds
+from .harness import Ratio, best_of, in_five_processes, main, seconds
 
 MILLION = 1_000_000
 # CoolProp's Amarillo.mix, with pyaga8's names.
@@ -52,10 +52,13 @@ def against_coolprop(fluid, sample, **box):
     return own, peer / sample
 
 
+@in_five_processes
 def pipeline_gas():
     import pyaga8
 
-    own, peer = against_coolprop(PIPELINE, 500)
+    importing = seconds(lambda: ours.PropsSI) / MILLION
+    call, peer = against_coolprop(PIPELINE, 500)
+    own = importing + call
     composition, gerg = pyaga8.Composition(), pyaga8.Gerg2008()
     for (_, name), x in GAS.items():
         setattr(composition, name, x)
@@ -71,6 +74,7 @@ def pipeline_gas():
     rust, warm = best_of(3, loop, lambda: ours.PropsSI("epsilon", "T", T, "P", p, PIPELINE))
     yield Ratio("1e6 gas states: rate over CoolProp's array call", peer / own, at_least=1500)
     yield Ratio("1e6 gas states: rate over a pyaga8 loop", rust / len(sample) / own, at_least=20)
+    yield Ratio("The same, after `from coolprop_dielectric import PropsSI`", rust / len(sample) / call)
     yield Ratio("1e6 gas states, a later call: rate over a pyaga8 loop", rust / len(sample) / (warm / MILLION))
 
 
