@@ -161,6 +161,17 @@ for i in range(40):
     elif T[i] < 250 and p[i] < 5e6:
         assert state.rho[i] == pytest.approx(CP.PropsSI("Dmolar", "T", T[i], "P", p[i], gas), rel=1e-6)
 """
+OWN_FLUID = """
+gas = "Methane[0.6]&Ethane[0.4]"
+before = CP.PropsSI("Dmolar", "T", 300, "P", 6e6, gas)
+ethane = json.loads(CP.get_fluid_param_string("Ethane", "JSON"))
+ethane[0]["EOS"][0]["alphar"][0]["n"][0] *= 1.001
+CP.set_config_bool(CP.OVERWRITE_FLUIDS, True)
+CP.add_fluids_as_JSON("HEOS", json.dumps(ethane))
+after = CP.PropsSI("Dmolar", "T", 300, "P", 6e6, gas)
+assert abs(after / before - 1) > 1e-5
+assert Fluid(gas).state(T=np.full(400, 300.0), p=6e6).rho == pytest.approx(after, rel=1e-9)
+"""
 NO_BINARY = """
 CP.__file__ = "nowhere"
 assert bubble() == pytest.approx(1.208, abs=5e-4)
@@ -173,6 +184,7 @@ assert bubble() == pytest.approx(1.208, abs=5e-4)
         pytest.param('NAME, CAUSE = "mine", "function .mine. of Methane"' + OWN_FUNCTION, id="own function"),
         pytest.param('NAME, CAUSE = "Methane-Ethane", "differs"' + OWN_FUNCTION, id="replaced function"),
         pytest.param(OWN_GAS_CONSTANTS, id="gas constants not normalised"),
+        pytest.param(OWN_FLUID, id="replaced fluid"),
         pytest.param(NO_BINARY, id="unreadable binary"),
     ],
 )

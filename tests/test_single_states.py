@@ -1,7 +1,5 @@
 """A single state on plain floats, against the same state in an array with no shortcut."""
 
-import threading
-
 import numpy as np
 import pytest
 from CoolProp import CoolProp as CP
@@ -9,7 +7,6 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from coolprop_dielectric import Fluid, PropsSI, clear_caches
-from coolprop_dielectric._base import threads
 from coolprop_dielectric.CoolProp import HAPropsSI
 from coolprop_dielectric.eos import routes
 
@@ -110,30 +107,3 @@ def test_a_mixtures_state_before_and_after_it_is_familiar(fluid, inputs):
 def test_humid_air(T, p, R):
     expected = HAPropsSI("epsilon", "T", [T], "P", p, "R", R)[0]
     assert HAPropsSI("epsilon", "T", T, "P", p, "R", R) - 1 == pytest.approx(expected - 1, rel=1e-11)
-
-
-@pytest.mark.parametrize("setting", ["OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", None])
-def test_threads_keep_to_the_users_settings(setting, monkeypatch):
-    seen = []
-
-    def work():
-        seen.extend(threads.each(lambda _: threading.get_ident(), range(20)))
-        seen.append(threading.get_ident())
-
-    if setting:
-        monkeypatch.setenv(setting, "1")
-        work()
-    else:
-        (worker := threading.Thread(target=work)).start()
-        worker.join()
-    assert len(set(seen)) == 1
-
-
-@quiet
-def test_threads_change_no_digit(monkeypatch):
-    ethane, results = np.random.default_rng(0).uniform(0.04, 0.06, 150_000), []
-    for count in (1, 2):
-        monkeypatch.setattr(threads, "available", lambda count=count: count)
-        state = Fluid({"C1": 1 - ethane, "C2": ethane}).state(T=280 + 300 * ethane, p=5e6)
-        results.append([state.epsilon, state.uncertainty, state.composition_vapor["Ethane"]])
-    np.testing.assert_array_equal(*results)

@@ -100,9 +100,9 @@ class Failures:
         found = ["no value could be calculated"] * wanted.size
         open_ = np.ones(wanted.size, dtype=bool)
         for where, reason in self._entries:
-            for k in np.flatnonzero(
-                open_ & (where[wanted] if where.dtype == bool else np.isin(wanted, where))
-            ).tolist():
+            is_mask = where.dtype == bool
+            has = where.take(wanted, mode="clip") & (wanted < where.size) if is_mask else np.isin(wanted, where)
+            for k in np.flatnonzero(open_ & has).tolist():
                 found[k] = reason if isinstance(reason, str) else reason(int(wanted[k]))
                 open_[k] = False
         return found

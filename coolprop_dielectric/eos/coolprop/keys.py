@@ -17,10 +17,10 @@ Reader = Callable[[CP.AbstractState], float]
 # The inputs that do not depend on the zero of energy or of entropy.
 VOLUMETRIC = frozenset({"T", "P", "Dmolar", "Dmass", "Q", "Qmass"})
 ALONG_SATURATION = re.compile(r"d\((\w+)\)/d\((\w+)\)\|(?i:sigma)")
-_FIRST = re.compile(r"d\((\w+)\)/d\((\w+)\)\|(\w+)")
+_FIRST = r"d\((\w+)\)/d\((\w+)\)\|(\w+)"
 # Outputs that depend on the molar mass, although their units do not show it.
 _HIDDEN_MASS = {"speed_of_sound": -0.5, "Prandtl": -1.0}
-_SECOND = re.compile(r"d\(d\((\w+)\)/d\((\w+)\)\|(\w+)\)/d\((\w+)\)\|(\w+)")
+_SECOND = rf"d\({_FIRST}\)/d\((\w+)\)\|(\w+)"
 
 
 def parameter(key: str) -> CP.parameters:
@@ -76,13 +76,13 @@ def mass_exponent(key: str) -> float:
 
 
 def reader(key: str) -> Reader:
-    if match := _FIRST.fullmatch(key):
+    if match := re.fullmatch(_FIRST, key):
         of, by = parameter(match[1]), parameter(match[2])
         if match[3].lower() == "sigma":
             return lambda state: state.first_saturation_deriv(of, by)
         constant = parameter(match[3])
         return lambda state: state.first_partial_deriv(of, by, constant)
-    if match := _SECOND.fullmatch(key):
+    if match := re.fullmatch(_SECOND, key):
         indices = [parameter(name) for name in match.groups()]
         return lambda state: state.second_partial_deriv(*indices)
     index = parameter(key)

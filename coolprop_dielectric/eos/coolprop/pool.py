@@ -190,14 +190,15 @@ class Constants(NamedTuple):
 def constants(name: str, engine: Engine = REFERENCE) -> Constants:
     """Return a pure fluid's constants. The backend matters to the molar mass alone."""
     try:
-        state = create(REFERENCE, (name,))
+        with borrow(REFERENCE, (name,)) as state:
+            found = Constants(state.T_critical(), state.rhomolar_critical(), state.p_critical(), state.molar_mass())
     except ValueError:
         if (component := COMPONENTS.get(name)) and component.critical:
             return Constants(*component.critical, component.molar_mass)
         lacking = f"CoolProp has no equation of state for {name}; give T and the density"
         raise ValueError(too_old_for(name) or lacking) from None
-    own = state if engine == REFERENCE or refusal(engine, (name,)) else create(engine, (name,))
-    return Constants(state.T_critical(), state.rhomolar_critical(), state.p_critical(), own.molar_mass())
+    is_same = engine == REFERENCE or refusal(engine, (name,))
+    return found if is_same else found._replace(molar_mass=create(engine, (name,)).molar_mass())
 
 
 @clearable

@@ -7,13 +7,14 @@ from functools import lru_cache, partial
 
 import numpy as np
 
-from ...._base.arrays import Array, Mask, Selection, blocks, subdivide
+from ...._base.arrays import Array, Index, Mask, Selection, blocks, by_blocks, subdivide
 from ...._base.caches import clearable
 from ...backend import Fractions
 from ...patches.boxes import MIXTURE_MARGINS, frame, halve
 from ...patches.patch import Box, Refusal
 from ..equation import density
 from ..equation.mixture import ABSENT, Mixture
+from ..equilibrium.tp_flash import CHUNK
 from . import series
 from .box_stability import Cleared, Spread, Uncleared, clear
 
@@ -22,6 +23,8 @@ _SLAB = 2**20
 # A group that is mostly split, or diverse, is halved only if it has this many times the fewest rows. It is diverse if
 # most components deviate on average by this share of their mean, as those of different wells do.
 _WORTH_IF_SPLIT, _WORTH_IF_DIVERSE, _DIVERSE = 16, 100, 0.4
+# One that is too wide for a series is halved from this many times the fewest rows.
+_WORTH_IF_ROUGH = 128
 # The cells' widths in K and in ln p, tried in turn, and the ranges that they cover, in K and in Pa.
 _WIDTHS = ((32.0, 2.8), (8.0, 0.7), (2.0, 0.175))
 _T_LOW, _T_HIGH, _P_LOW, _P_HIGH = 40.0, 2000.0, 1.0, 1e9
@@ -31,6 +34,9 @@ def densities(mixture: Mixture, T: Array, p: Array, x: Array, branch: str | None
     """Return the densities of rows that are cleared in groups of at least `fewest`, and NaN for the others."""
     rho = np.full(T.size, np.nan)
 
+    def exact(T: Array, p: Array, x: Array, index: Index) -> Array:
+        return density.densities(mixture, T[index], p[index], np.maximum(x[:, index], ABSENT), branch)
+
     def attempt(T: Array, p: Array, x: Array, rho: Array, index: Selection) -> Mask | None:
         if not isinstance(index, slice):
             T, p, x = T[index], p[index], x.take(index, axis=1)
@@ -39,9 +45,13 @@ def densities(mixture: Mixture, T: Array, p: Array, x: Array, branch: str | None
         verdict = Uncleared(0) if isinstance(framed, Refusal) else clear(mixture, *framed, spread, branch)
         if isinstance(verdict, Cleared):
             found = series.densities(mixture, T, p, x, verdict, spread)
+            if isinstance(found, Refusal):
+                lower = halve(tight, found, MIXTURE_MARGINS, T, p) if T.size >= _WORTH_IF_ROUGH * fewest else None
+                if lower is not None and 0 < np.count_nonzero(lower) < T.size:
+                    return lower
+                found = np.full(T.size, np.nan)
             if (missed := np.flatnonzero(np.isnan(found))).size:
-                own_x = np.maximum(x[:, missed], ABSENT)
-                found[missed] = density.densities(mixture, T[missed], p[missed], own_x, branch)
+                found[missed] = by_blocks(lambda block: exact(T, p, x, missed[block]), missed.size, CHUNK)
             rho[index] = found
             return None
         deviations = np.abs(x - spread.centre).mean(axis=1)

@@ -10,11 +10,15 @@ from ...._base import chebyshev
 from ...._base.arrays import Array, average, blocks, by_blocks, product
 from ...._base.chebyshev import Interval
 from ...._base.roots import newton_density
+from ...patches.patch import Refusal
 from ..equation.mixture import ABSENT, VACUUM, Mixture
 from ..equation.properties import Derivatives
 from .box_stability import Cleared, Spread
 
-_NODES = 24
+_Tails = dict[int, float]
+
+# With more, a series for Z alone, or for all of `Derivatives`, would be no quicker than the equation.
+_NODES_FOR_Z, _NODES_FOR_ALL = 32, 24
 # The most that the terms left out may add to each of `Derivatives`: a liquid's pressure needs the first ones closely.
 _TAILS = dict(enumerate([2e-12] * 3 + [1e-10] * 3))
 # The same for Z alone, where it gives a density. A cleared box is stiff, so that is off by at most 20 times as much.
@@ -24,19 +28,20 @@ _BLOCK, _WIDE_BLOCK = 1024, 8192
 # For each of `Derivatives`, how often it is differentiated by ln τ and by ln δ.
 _ORDERS = ((0, 0), (0, 1), (1, 0), (0, 2), (1, 1), (2, 0))
 # A group's rows reach beyond its centre's δ by this share: in a gas, and from _LIQUID_DELTA on.
-_GAS_REACH, _LIQUID_REACH, _LIQUID_DELTA = 0.25, 0.03, 1.8
+_GAS_REACH, _LIQUID_REACH, _LIQUID_DELTA = 0.1, 0.03, 1.8
 # The error after Newton's last step is about its square. The first step needs only a few orders in δ.
 _LAST_STEP, _ROUGH_ORDERS = 3e-6, 3
 # The reducing T is nearly linear in x over a group. A row beyond this many times the linear reach is passed over.
 _CURVATURE = 1.2
 
 
-def _fit(mixture: Mixture, taus: Interval, deltas: Interval, largest: Array, wanted: dict[int, float]) -> Array | None:
-    """Return coefficients by derivative, function, order in τ and order in δ; None if they do not converge.
+def _fit(mixture: Mixture, taus: Interval, deltas: Interval, largest: Array, wanted: _Tails) -> Array | Refusal:
+    """Return coefficients by derivative, function, order in τ and order in δ, or which do not converge.
 
     `wanted` holds the tails by position in `Derivatives`, and `largest` holds each component's highest fraction.
     """
-    residual, tau, delta = mixture.residual, taus.nodes(_NODES), deltas.nodes(_NODES)
+    nodes = _NODES_FOR_Z if len(wanted) == 1 else _NODES_FOR_ALL
+    residual, tau, delta = mixture.residual, taus.nodes(nodes), deltas.nodes(nodes)
     basis = residual.in_tau.basis(tau)
     plain, slope = residual.in_tau.values(basis), residual.in_tau.log_derivative(basis, 1)
     factors = plain, plain * slope, plain * (slope * slope + residual.in_tau.log_derivative(basis, 2))
@@ -57,8 +62,8 @@ def _fit(mixture: Mixture, taus: Interval, deltas: Interval, largest: Array, wan
     ascending = np.sort(size, axis=None)
     is_kept = size >= ascending[min(np.count_nonzero(ascending.cumsum() <= 1.0), size.size - 1)]
     in_tau, in_delta = np.maximum(np.argwhere(is_kept).max(axis=0, initial=0) + 1, 2)
-    if not np.isfinite(size).all() or max(in_tau, in_delta) > _NODES - 3:
-        return None
+    if not np.isfinite(size).all() or max(in_tau, in_delta) > nodes - 3:
+        return Refusal.ROUGH_IN_T if size[-3:].sum() > size[:, -3:].sum() else Refusal.ROUGH_IN_P
     return np.asarray(series * is_kept)[:, :, :in_tau, :in_delta]
 
 
@@ -70,7 +75,7 @@ def derivatives(mixture: Mixture, T: Array, rho: Array, x: Array) -> Derivatives
     taus, deltas = Interval.between(tau.min(), tau.max()), Interval.between(delta.min(), delta.max())
     deltas = deltas._replace(middle=max(deltas.middle, np.nextafter(deltas.half, np.inf)))
     series = _fit(mixture, taus, deltas, x.max(axis=1, keepdims=True), _TAILS)
-    if series is None:
+    if isinstance(series, Refusal):
         return None
     if x.shape[1] == 1:
         series = np.einsum("f,kfij->kij", mixture.weights(x)[:, 0], series)[:, None]
@@ -85,13 +90,13 @@ def derivatives(mixture: Mixture, T: Array, rho: Array, x: Array) -> Derivatives
     return Derivatives(*total)
 
 
-def densities(mixture: Mixture, T: Array, p: Array, x: Array, cleared: Cleared, spread: Spread) -> Array:
+def densities(mixture: Mixture, T: Array, p: Array, x: Array, cleared: Cleared, spread: Spread) -> Array | Refusal:
     """Return the root in the range that was `cleared`, or NaN."""
     reach = _LIQUID_REACH if cleared.delta_low > _LIQUID_DELTA else _GAS_REACH
     low, high = (1 - reach) * cleared.delta_low, (1 + reach) * cleared.delta_high
     taus, deltas = _span_of_tau(mixture, T, spread), Interval.between(low, high)
-    if (series := _fit(mixture, taus, deltas, spread.high, _TAIL_OF_Z)) is None:
-        return np.full(T.size, np.nan)
+    if isinstance(series := _fit(mixture, taus, deltas, spread.high, _TAIL_OF_Z), Refusal):
+        return series
     # From the functions' weights to Z, in powers of the scaled τ and δ. The higher that of τ, the fewer of δ.
     polynomial = chebyshev.in_powers(series[0]).transpose(1, 2, 0)
     counts = [np.flatnonzero(polynomial[k:].any(axis=(0, 2))).max(initial=0) + 1 for k in range(len(polynomial))]
