@@ -109,7 +109,8 @@ class Phase:
 
     @property
     def epsilon(self) -> Array:
-        return 1 + self.chi
+        chi = self.chi
+        return by_blocks(lambda block: 1 + chi[block], chi.size) if chi.size > BLOCK else 1 + chi
 
     @property
     def rho_mass(self) -> Array:
