@@ -113,7 +113,9 @@ def _delimited(stream: IO[str], delimiter: str, decimal: str, labels: Sequence[s
 def _as_text(values: Any, decimal: str) -> Sequence[str]:
     if values.dtype != np.float64:
         return _inert(values.tolist())
-    return "\n".join(map(repr, values.tolist())).replace("nan", "").replace(".", decimal).split("\n")
+    texts, known = np.full(values.size, "", dtype=object), ~np.isnan(values)
+    texts[known] = list(map(repr, values[known].tolist()))
+    return list(texts) if decimal == "." else [text.replace(".", decimal) for text in texts]
 
 
 def _workbook(path: Path, labels: Sequence[str], decimal: str | None) -> Iterator[Write]:

@@ -88,8 +88,8 @@ def open_source(path: Path, options: ReadingOptions) -> Iterator[Source]:
 
 def _tidy(rows: Iterator[Row]) -> Iterator[Row]:
     """Drop the rows that hold nothing."""
-    for number, cells in rows:
-        if len(cells) > limits.COLUMNS:
-            raise ValueError(f"line {number} has more than the limit of {limits.COLUMNS} columns")
+    for row in rows:
+        if len(cells := row[1]) > limits.COLUMNS:
+            raise ValueError(f"line {row[0]} has more than the limit of {limits.COLUMNS} columns")
         if cells and (cells[0].strip() or "".join(cells).strip()):
-            yield number, cells
+            yield row

@@ -1,6 +1,6 @@
 """Put together a mixture's equation, and check it against the installed CoolProp before it is used.
 
-CoolProp tells HEOS's pure fluids and all binary parameters. What it does not tell is in terms.json.
+CoolProp tells HEOS's pure fluids and all binary parameters. What it does not tell, or only slowly, is in terms.json.
 """
 
 from __future__ import annotations
