@@ -87,13 +87,14 @@ class HarveyPrausnitz(Rule):
         if len(x) > _MOST_AS_FLOATS or type(self) is not HarveyPrausnitz:
             return super().polarization_of_one(x, T, rho)
         volume = sum(shares := list(map(mul, x, self.volume_list)))
-        reduced, pure = rho * volume, []
-        for of_one, own_volume in self._of_one:
-            pure.append(of_one(T, reduced / own_volume))
-        total: float = sum(map(mul, shares, pure))
+        reduced, total = rho * volume, 0.0
+        for share, (of_one, own_volume) in zip(shares, self._of_one, strict=False):
+            total += share / volume * of_one(T, reduced / own_volume)
         for i, j, k in self._binary:
-            total += shares[i] * shares[j] * k * rho * (pure[i] + pure[j])
-        return total / volume
+            weight = shares[i] / volume * (shares[j] / volume) * k * reduced
+            for of_one, own_volume in (self._of_one[i], self._of_one[j]):
+                total += weight * of_one(T, reduced / own_volume)
+        return total
 
     def slopes(self, x: Array, T: Array, rho: Array) -> tuple[Array, Array]:
         fractions, reduced = self._reduce(x, rho)

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from .._base.arrays import Array, product
-from ..models.polarization import CM3
+from ..models.polarization import CM3, kirkwood_from_clausius_mossotti
 from ..models.series import Series
 
 
@@ -55,11 +55,6 @@ class SeriesMatrix:
 
     def polarizations(self, T: Array, reduced: Array) -> Array:
         result = product(self._matrix, self._basis(T, reduced))
-        # `kirkwood_from_clausius_mossotti`, in place: P (1 + P)/(1 + P − 2 P²).
-        converted = result[: self._converted]
-        above, below = converted + 1, converted * converted
-        below *= -2
-        below += above
-        converted *= above
-        converted /= below
+        if self._converted:
+            result[: self._converted] = kirkwood_from_clausius_mossotti(result[: self._converted])
         return result
