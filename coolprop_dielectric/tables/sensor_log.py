@@ -25,7 +25,7 @@ class SensorLog:
 
     def __init__(self, reader: Reader, T: Measure | None, p: Measure | None, atmosphere: float, needs_p: bool) -> None:
         self._reader, self._fractions = reader, dict[str, AmountColumn]()
-        pressures = {k: reader.unit(heading) for k, heading in reader.of_role(headings.P).items() if not heading.other}
+        pressures = {k: reader.unit(h) for k, h in reader.headings.items() if h.role == headings.P and not h.other}
         # With no unit, the numbers may be in bar.
         highest = (max(reader.values(k), default=0) * (unit.scale if unit else 1e5) for k, unit in pressures.items())
         needs_p = needs_p or p is not None or max(highest, default=0) > _HARMLESS_PRESSURE
