@@ -235,14 +235,14 @@ class EquationOfState:
         """Sort the states at which no input is NaN by the components that the backend is given."""
         if (is_missing := np.isnan(inputs[0]) | np.isnan(inputs[1])).all():
             return []
-        states, by_row = np.flatnonzero(~is_missing) if is_missing.any() else ALL, x.shape[1] > 1
+        states = np.flatnonzero(~is_missing) if is_missing.any() else ALL
+        by_row = x.shape[1] > 1
         x = columns(x, states)
         if self.pure_name and len(self.names) > 1:
             return [FeedGroup(states, Feed((self.pure_name,), np.ones((1, 1))), x, [0] * len(self.names))]
         if not self.pure_name:
             self.backend.refresh(self.names)
-        refused = failures if by_row else None
-        groups = stand_ins.groups(self.backend, self.names, x, states, self._trace_limit, refused)
+        groups = stand_ins.groups(self.backend, self.names, x, states, self._trace_limit, failures if by_row else None)
         # A stand-in brings pairs of its own.
         for names in {group.feed.names for group in groups if group.notes}:
             self.backend.refresh(names)

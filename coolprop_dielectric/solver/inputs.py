@@ -48,10 +48,8 @@ def check(setup: Setup, given: Given) -> Known:
     inputs = {key: checked(key, flat(array, shape), failures) for key, array in arrays.items()}
     x = composition.x
     if rows is not None:
-        is_in_order, rows = (
-            rows is composition.rows and shape == composition.shape,
-            np.broadcast_to(rows, shape).ravel(),
-        )
+        is_in_order = rows is composition.rows and shape == composition.shape
+        rows = np.broadcast_to(rows, shape).ravel()
         if not (is_in_order or np.array_equal(rows, composition.rows.reshape(-1))):
             x = x[:, rows]
         refused = np.isnan(x[0])

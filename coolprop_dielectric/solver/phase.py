@@ -8,7 +8,7 @@ from functools import partial
 import numpy as np
 
 from .._base import threads
-from .._base.arrays import BLOCK, Array, Mask, average, blocks, by_blocks, columns
+from .._base.arrays import ALL, BLOCK, Array, Mask, average, blocks, by_blocks, columns
 from .._base.errors import Failures
 from .._base.lazy import lazy
 from ..mixing.harvey_prausnitz import HarveyPrausnitz
@@ -109,8 +109,7 @@ class Phase:
 
     @property
     def epsilon(self) -> Array:
-        chi = self.chi
-        return by_blocks(lambda block: 1 + chi[block], chi.size) if chi.size > BLOCK else 1 + chi
+        return 1 + self.chi
 
     @property
     def rho_mass(self) -> Array:
@@ -161,7 +160,7 @@ class Phase:
         extremes = self._T_low, self._T_high, self._reduced_high
         if self.is_void or (within_rule and limits.contains_all(self.x, *extremes)):
             return None
-        reduced = self._reduced(self.rho, slice(None))
+        reduced = self._reduced(self.rho, ALL)
         outside = (self.T < rule.T_min) | (self.T > rule.T_max)
         for block in blocks(outside.size):
             outside[block] |= ~limits.contains(columns(self.x, block), self.T[block], self.T[block], reduced[block])

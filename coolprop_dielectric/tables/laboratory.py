@@ -114,7 +114,7 @@ def read_measurements(
 def _compare_cells(reader: Reader, chunk: Chunk, readings: list[Array], positions: list[int]) -> None:
     """A column that is no second cell must not be averaged in."""
     larger, how = np.max(readings, axis=0) - 1, f"differ by over {100 * _CELLS_APART:g} % in epsilon - 1"
-    apart = np.ptp(readings, axis=0) > _CELLS_APART * np.abs(larger) + VACUUM_NOISE
+    apart = np.ptp(readings, axis=0) > _CELLS_APART * larger + VACUUM_NOISE
     if apart.sum() > np.count_nonzero(larger > 2 * VACUUM_NOISE) / 2:
         text = f"{reader.listed(positions)} {how}, so they are not two cells in one gas; drop one"
         reader.doubt(text, dict.fromkeys(positions, (headings.IGNORED,)))

@@ -40,8 +40,9 @@ class CoolPropBackend(Backend):
         return pool.refusal(self.engine, names)
 
     def _is_blind(self, names: Names, keys: Set[str], phase: str | None) -> bool:
-        is_settled = phase or "Q" in keys or (len(names) == 1 and keys == {"T", "P"})
-        return self.traits.is_cubic and not (CUBICS_FIND_PHASES or is_settled)
+        if CUBICS_FIND_PHASES or not self.traits.is_cubic:
+            return False
+        return not (phase or "Q" in keys or (len(names) == 1 and keys == {"T", "P"}))
 
     def notices(self, names: Names, request: Request) -> tuple[Notice, ...]:
         if not self._is_blind(names, request.inputs.keys(), request.phase):
@@ -137,7 +138,7 @@ class CoolPropBackend(Backend):
         return pure.densities(self.engine, name, phase, T, p)
 
     def point(self, names: Names, x: Fractions, inputs: dict[str, float], phase: str | None) -> Point | None:
-        if len(names) > 1 or (self.traits.cubic_critical_Z and self._is_blind(names, inputs.keys(), phase)):
+        if len(names) > 1 or self._is_blind(names, inputs.keys(), phase):
             return None
         return pure.point(self.engine, names[0], inputs, phase)
 

@@ -76,7 +76,7 @@ def _merged_ranges(sheet: Any) -> list[tuple[int, int, int, int]]:
             if b"mergeCell" in (text := tail + block):
                 found.update(_MERGE.findall(text))
             tail = text[-200:]
-    return [extra("openpyxl.utils", "xlsx").range_boundaries(reference.decode()) for reference in found]
+    return list(map(extra("openpyxl.utils", "xlsx").range_boundaries, map(bytes.decode, found)))
 
 
 def _unmerged(rows: Iterator[list[str]], ranges: list[tuple[int, int, int, int]]) -> Iterator[list[str]]:

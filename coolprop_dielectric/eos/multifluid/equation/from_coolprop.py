@@ -167,6 +167,8 @@ def _pure(engine: Engine, name: str) -> Function:
     return [term for block in blocks for term in pure_terms(block)]
 
 
+@clearable
+@lru_cache(maxsize=512)
 def _stored(engine: Engine, name: str) -> Function:
     """CoolProp takes 2 ms to tell a fluid's terms, so those of natural gas's components are kept."""
     blocks = None if engine.traits.is_gerg else _terms()["heos_fluids"].get(name)

@@ -13,7 +13,7 @@ from ...backend import Fractions
 from ...patches.boxes import MIXTURE_MARGINS, frame, halve
 from ...patches.patch import Box, Refusal
 from ..equation import density
-from ..equation.mixture import ABSENT, Mixture
+from ..equation.mixture import Mixture, spread_out
 from ..equilibrium.tp_flash import CHUNK
 from . import series
 from .box_stability import Cleared, Spread, Uncleared, clear
@@ -35,7 +35,7 @@ def densities(mixture: Mixture, T: Array, p: Array, x: Array, branch: str | None
     rho = np.full(T.size, np.nan)
 
     def exact(T: Array, p: Array, x: Array, index: Index) -> Array:
-        return density.densities(mixture, T[index], p[index], np.maximum(x[:, index], ABSENT), branch)
+        return density.densities(mixture, T[index], p[index], spread_out(x, index, index.size), branch)
 
     def attempt(T: Array, p: Array, x: Array, rho: Array, index: Selection) -> Mask | None:
         if not isinstance(index, slice):
@@ -47,7 +47,7 @@ def densities(mixture: Mixture, T: Array, p: Array, x: Array, branch: str | None
             found = series.densities(mixture, T, p, x, verdict, spread)
             if isinstance(found, Refusal):
                 lower = halve(tight, found, MIXTURE_MARGINS, T, p) if T.size >= _WORTH_IF_ROUGH * fewest else None
-                if lower is not None and 0 < np.count_nonzero(lower) < T.size:
+                if lower is not None:
                     return lower
                 found = np.full(T.size, np.nan)
             if (missed := np.flatnonzero(np.isnan(found))).size:

@@ -23,7 +23,7 @@ _NODES_FOR_Z, _NODES_FOR_ALL = 32, 24
 _TAILS = dict(enumerate([2e-12] * 3 + [1e-10] * 3))
 # The same for Z alone, where it gives a density. A cleared box is stiff, so that is off by at most 20 times as much.
 _TAIL_OF_Z = {Derivatives._fields.index("delta"): 5e-11}
-# States in a block, for the derivatives and for the reducing functions.
+# States in a block: for the derivatives, whose table is large, and for all else.
 _BLOCK, _WIDE_BLOCK = 1024, 8192
 # For each of `Derivatives`, how often it is differentiated by ln τ and by ln δ.
 _ORDERS = ((0, 0), (0, 1), (1, 0), (0, 2), (1, 1), (2, 0))
