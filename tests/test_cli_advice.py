@@ -90,6 +90,15 @@ CASES = [
     ("gas,T [K],p [MPa],eps / Ar,300,1,1.005 / He,300,1,1.0006", "reduce", ["Argon"], ("epsilon", 1.005)),
     ("gas,T [K],p [MPa],eps / He,300,1,1.005", ARGON, ["ignore"], ("epsilon", 1.005)),
 ]
+# The doubt is about a column that the user's own option names.
+NAMED = [
+    ("T [K],p [MPa],A,B / 300,1,1.005,1.009", ARGON + " --column '#3=eps' --column 4=eps", ["4="], ("epsilon", 1.005)),
+    ("C1 mol%,B mol% / -,wt% / 90,10", TP + " --column 'B mol%=C2'", ["[mol%]"], gas(BINARY)),
+    ("A [degC],B [degC],p [bar] / 15,40,60", M + " --column 'A [degC]=T' --column 'B [degC]=T'", ["B ["], gas()),
+    ("A,B,p / degC,degC,bar / 15,40,60", M + " --column A=T --column B=T", ["'B"], gas()),
+    ("A,B,C2 / 90,80,10", TP + " --column '#1=C1' --column '#2=C1'", ["'#2"], gas(BINARY)),
+    ("T [K],p [MPa],A,B / 300,1,1.005,10", ARGON + " --column A=epsilon --column B=C", ["B="], ("epsilon", 1.005)),
+]
 
 
 def check(result, expected):
@@ -99,7 +108,9 @@ def check(result, expected):
     assert found - (column == "epsilon") == pytest.approx(value - (column == "epsilon"), rel=1e-7)
 
 
-@pytest.mark.parametrize(("text", "command", "truths", "expected"), CASES, ids=[case[0][:50] for case in CASES])
+@pytest.mark.parametrize(
+    ("text", "command", "truths", "expected"), CASES + NAMED, ids=[c[0][:50] for c in CASES + NAMED]
+)
 def test_one_more_run_gives_the_number(text, command, truths, expected):
     first = run(*shlex.split(command), "-", input=csv(text))
     assert first.exit_code == 1
@@ -131,6 +142,26 @@ def test_advice_in_a_status_or_a_warning(text, command, advice, expected):
         check(second, expected)
     else:
         assert np.isclose(float(second.stdout.splitlines()[1].split(";")[2]), gas()[1])
+
+
+@pytest.mark.parametrize(
+    ("text", "command", "option", "value", "expected"),
+    [
+        ("p [bar] / 60", M, "--T", "15degC", gas()),
+        ("T [degC] / 15", M, "--p", "60bar", gas()),
+        ("T [degC],p [bar] / 15,60", "batch", "--fluid", "Methane", gas()),
+        ("T [K],p [MPa],eps / 300,1,1.005", "reduce", "--fluid", "Argon", ("epsilon", 1.005)),
+        ("T [K],p [MPa],C [pF] / 300,1,10.05", ARGON, "--C-vacuum", "10pF", ("epsilon", 1.005)),
+        (f"eps,SOS [m/s],CO2 wt% / {READINGS},2.5", ENERGY, "--co2", "1%", heat()),
+        (f"eps,SOS [m/s] / {READINGS}", ENERGY, "--co2", "1%", heat()),
+    ],
+    ids=lambda value: value[:30] if isinstance(value, str) else "",
+)
+def test_advice_whose_value_only_the_user_knows(text, command, option, value, expected):
+    first = run(*shlex.split(command), "-", input=csv(text))
+    assert first.exit_code == 1
+    assert re.search(f"(give|with) {option}\\b", first.stderr), first.stderr
+    check(run(*shlex.split(command), option, value, "-", input=csv(text)), expected)
 
 
 @pytest.mark.parametrize("encoding", ["gbk", "cp932", "cp949"])

@@ -48,7 +48,7 @@ def preferred(described: Description, wanted: Collection[str] | None = None) -> 
             described.doubt(text, None, "--basis mole", "--basis mass")
             continue
         answers = {k: [f"{h.component} [{unit}]".removesuffix(" []") for unit in conflict] for k, h in own.items()}
-        columns = ([option("column", f"{described.keys[k]}={meaning}") for meaning in answers[k]] for k in own)
+        columns = ([option("column", f"{described.names[k]}={meaning}") for meaning in answers[k]] for k in own)
         text = f"the column {described.listed(own)} {fault}; "
         text += "say which holds" if conflict else "convert it to mole percent"
         described.doubt(text, answers, *map(" ".join, zip(*columns, strict=True)))

@@ -31,7 +31,10 @@ class Description:
         self.labels, self.keys, self.laboratory = table.labels, doubts.keys(table.labels), meanings.laboratory
         self.words = [set(vocabulary.words(label)) for label in table.header]
         given = {k: options.saved[key] for k, key in enumerate(self.keys) if key in options.saved}
-        given |= locate(options.columns, table)
+        named = locate(options.columns, table)
+        given |= {k: options.columns[name] for k, name in named.items()}
+        # Advice calls a column what the user did, since only then does a later option replace the earlier.
+        self.names = [named.get(k, key) for k, key in enumerate(self.keys)]
         self.chosen = {k: headings.from_option(meaning, meanings.laboratory) for k, meaning in given.items()}
         self._said: list[list[str]] = [[] for _ in self.labels]
         self.headings = {k: heading for k in range(len(self.labels)) if (heading := self.heading(k))}
@@ -73,7 +76,8 @@ class Description:
         return ", ".join(f"{self.labels[k]!r:.60}" for k in list(positions)[:20]) + ", ..." * (len(positions) > 20)
 
     def doubt(self, text: str, answers: Mapping[int, Sequence[str]] | None = None, *options: str) -> None:
-        found = Doubt(text, {self.keys[k]: likely for k, likely in (answers or {}).items()}, options)
+        each = tuple(option("column", f"{self.names[k]}={m}") for k, likely in (answers or {}).items() for m in likely)
+        found = Doubt(text, {self.keys[k]: likely for k, likely in (answers or {}).items()}, options or each)
         self.doubts += [found] * (found not in self.doubts)
 
     def doubt_rivals(self, text: str, answers: Mapping[int, Sequence[str]], advice: str = "choose one") -> None:

@@ -95,7 +95,7 @@ class Meanings:
 
 
 def locate(options: Mapping[str, str], table: Table) -> dict[int, str]:
-    """Return each option's meaning by its column. An exact heading goes first, then any letter case, then "#3"."""
+    """Return each option's name by its column. An exact heading goes first, then any letter case, then "#3"."""
     located: dict[int, str] = {}
     header, names, forms = table.header, (table.labels, table.header), (str.split, Meanings.key)
     for label, meaning in options.items():
@@ -112,7 +112,7 @@ def locate(options: Mapping[str, str], table: Table) -> dict[int, str]:
             count = "twice" if len(found) == 2 else f"{len(found)} times"
             each = " or ".join(option("column", f"#{k + 1}={meaning}") for k in found[:5])
             raise ValueError(f"--column: the heading {label!r} occurs {count}; pick one by its position: {each}")
-        if located.setdefault(found[0], meaning) != meaning:
+        if options[located.setdefault(found[0], label)] != meaning:
             raise ValueError(f"--column gives column {found[0] + 1} two meanings")
     return located
 

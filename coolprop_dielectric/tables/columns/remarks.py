@@ -125,15 +125,11 @@ def _quantity(tokens: list[str], role: str) -> Iterator[str]:
         while end < len(tokens) and (plain[end] in _FILLERS or tokens[end] in ":="):
             end += 1
         for n, token in enumerate(token.rstrip(".") for token in tokens[end : end + 2]):
+            datum = vocabulary.datum(token) if role == headings.P and (len(token) > 1 or token == "g") else ""
             if find_unit(token, role) and not n:
                 yield token
             # A "pressure gauge" is an instrument.
-            elif (
-                role == headings.P
-                and (n or end > k + 1)
-                and (len(token) > 1 or token == "g")
-                and vocabulary.datum(token)
-            ):
-                yield vocabulary.datum(token)
+            elif datum and (n or end > k + 1):
+                yield datum
             else:
                 break
