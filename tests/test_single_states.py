@@ -6,7 +6,7 @@ from CoolProp import CoolProp as CP
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from coolprop_dielectric import Fluid, PropsSI, clear_caches
+from coolprop_dielectric import Fluid, PropsSI, clear_caches, permittivity
 from coolprop_dielectric.CoolProp import HAPropsSI
 from coolprop_dielectric.eos import routes
 
@@ -36,12 +36,47 @@ def test_a_pure_fluids_state(fluid, reduced_T, log_p, Q):
 
 
 @pytest.mark.parametrize(("fluid", "T"), [("Water", 300), ("R134a", 191), ("Methane", 95)])
-@pytest.mark.parametrize("pair", ["PH", "PS", "HS"])
+@pytest.mark.parametrize("pair", ["PH", "PS", "HS", "TS", "UD"])
 def test_a_liquid_that_has_just_begun_to_boil_is_two_phase(fluid, T, pair):
-    PropsSI("epsilon", "P", 1e6, "H", CP.PropsSI("H", "T", T, "P", 1e6, fluid), fluid)
+    a, b = (CP.PropsSI(key, "T", T, "P", 1e6, fluid) for key in pair)
+    PropsSI("epsilon", pair[0], a, pair[1], b, fluid)
     a, b = (CP.PropsSI(key, "T", T, "Q", 1e-4, fluid) for key in pair)
     with pytest.raises(ValueError, match="two-phase"):
         PropsSI("epsilon", pair[0], a, pair[1], b, fluid)
+
+
+@quiet
+@pytest.mark.parametrize(
+    ("fluid", "T"), [("Propane", 100), ("Water", 280), ("R410A", 205), ("Propane[0.5]&IsoButane[0.5]", 130)]
+)
+def test_a_trace_of_vapour_does_not_thin_a_cold_liquid(fluid, T):
+    liquid, Q = PropsSI("epsilon", "T", T, "Q", 0, fluid), 5e-10
+    p, state = PropsSI(["P", "epsilon"], "T", T, "Q", 0, fluid)[0], CP.AbstractState("HEOS", fluid.replace("[0.5]", ""))
+    if "&" in fluid:
+        state.set_mole_fractions([0.5, 0.5])
+    state.update(CP.PQ_INPUTS, p, Q)
+    found = [
+        PropsSI("epsilon", "P", p, "Q", Q, fluid),
+        *PropsSI("epsilon", "P", [p] * 2, "Q", Q, fluid),
+        *PropsSI("epsilon", "P", p * np.linspace(1, 1.01, 200), "Q", Q, fluid)[:1],
+        Fluid(fluid).state(p=p, Q=Q).epsilon,
+        permittivity(state),
+    ]
+    assert found == pytest.approx([liquid] * len(found), rel=1e-8)
+
+
+@quiet
+@pytest.mark.parametrize("fluid", ["Water", "HeavyWater"])
+def test_an_entropy_that_two_densities_of_cold_water_have_does_not_depend_on_earlier_calls(fluid):
+    T = CP.PropsSI("Ttriple", fluid) + 1
+    s = CP.PropsSI("S", "T", T, "P", 2e5, fluid)
+    PropsSI("epsilon", "T", T, "S", CP.PropsSI("S", "T", T, "P", 1.5e8, fluid), fluid)
+    exact = PropsSI(["epsilon", "Q"], "T", [T], "S", s, fluid)
+    if np.isinf(exact[0]):
+        with pytest.raises(ValueError, match="two-phase"):
+            PropsSI("epsilon", "T", T, "S", s, fluid)
+    else:
+        assert PropsSI("epsilon", "T", T, "S", s, fluid) == pytest.approx(exact[0], rel=1e-9)
 
 
 @quiet
@@ -51,6 +86,35 @@ def test_an_energy_on_the_critical_isochore(fluid):
     for T in CP.PropsSI("Tcrit", fluid) * (1 + np.geomspace(1e-2, 1e-5, 40)):
         found = PropsSI("epsilon", "D", rho, "U", CP.PropsSI("U", "T", T, "D", rho, fluid), fluid)
         assert found - 1 == pytest.approx(PropsSI("epsilon", "T", T, "D", rho, fluid) - 1, rel=1e-8)
+
+
+@quiet
+@pytest.mark.parametrize("fluid", ["Water", "CO2", "Methane", "PR::Methane"])
+@pytest.mark.parametrize("key", "HSU")
+def test_a_pressure_and_an_energy_beside_the_critical_point(fluid, key):
+    T = CP.PropsSI("Tcrit", fluid) * (1 + np.geomspace(1e-7, 1e-2, 12))
+    state = "T", T, "D", CP.PropsSI("rhomass_critical", fluid) * np.linspace(0.97, 1.1, T.size), fluid
+    p, given, exact = CP.PropsSI("P", *state), CP.PropsSI(key, *state), PropsSI("epsilon", *state) - 1
+    assert PropsSI("epsilon", "P", p, key, given, fluid) - 1 == pytest.approx(exact, rel=1e-8)
+    clear_caches()
+    assert PropsSI("epsilon", key, given[0], "P", p[0], fluid) - 1 == pytest.approx(exact[0], rel=1e-8)
+
+
+def test_steam_tables_take_an_enthalpy_near_the_critical_temperature():
+    inputs = "P", 2e7, "H", CP.PropsSI("H", "T", 600, "P", 2e7, "IF97::Water"), "IF97::Water"
+    T, rho = CP.PropsSI(["T", "Dmolar"], *inputs)
+    exact = Fluid("Water").permittivity(T=T, rho=rho)
+    assert [PropsSI("epsilon", *inputs), *PropsSI(["epsilon"], *inputs)] == pytest.approx([exact] * 2, rel=1e-12)
+
+
+@quiet
+@pytest.mark.parametrize("fluid", ["Methane", "CO2", "Air", "PR::Methane"])
+def test_an_entropy_on_the_critical_isochore(fluid):
+    state = "T", 1.2 * CP.PropsSI("Tcrit", fluid), "D", CP.PropsSI("rhomass_critical", fluid), fluid
+    inputs = *state[:2], "S", CP.PropsSI("S", *state), fluid
+    clear_caches()
+    assert PropsSI("epsilon", *inputs) == pytest.approx(PropsSI("epsilon", *state), rel=1e-9)
+    assert PropsSI(["epsilon", "P", "H"], *inputs) == pytest.approx(PropsSI(["epsilon", "P", "H"], *state), rel=1e-8)
 
 
 @quiet

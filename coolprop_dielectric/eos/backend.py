@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, NamedTuple
 
@@ -24,6 +24,8 @@ if TYPE_CHECKING:
 
 Names = tuple[str, ...]
 Fractions = tuple[float, ...]
+# Two inputs' short names. T comes before P, P before a density, and a density before any other.
+Keys = tuple[str, str]
 
 PRESSURE_AND_SLOPES = ("P", "d(P)/d(T)|Dmolar", "d(P)/d(Dmolar)|T")
 _NO_PAIRS = PairKnowledge()
@@ -69,6 +71,10 @@ class Point(NamedTuple):
     Q: float = math.nan
     rho_liquid: float = math.nan
     rho_vapor: float = math.nan
+
+
+# Gives what `flash` would for two inputs' values, without its set-up; None where `flash` must be asked.
+PointSolver = Callable[[float, float], Point | None]
 
 
 @dataclass(frozen=True)
@@ -158,8 +164,8 @@ class Backend(ABC):
         """Return what `flash` would for a pure fluid, without its set-up; NaN where `flash` must be asked."""
         return [math.nan] * len(T)
 
-    def point(self, names: Names, x: Fractions, inputs: dict[str, float], phase: str | None) -> Point | None:
-        """Return what `flash` would for one state, without its set-up; None where `flash` must be asked."""
+    def point_solver(self, names: Names, x: Fractions, keys: Keys, phase: str | None) -> PointSolver | None:
+        """Return a function for single states at these inputs, if it has one. It is kept until `clear_caches`."""
         return None
 
     def mixture(self, names: Names) -> Mixture | None:

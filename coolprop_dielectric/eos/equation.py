@@ -6,6 +6,7 @@ import math
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
+from functools import partial
 from itertools import compress
 
 import numpy as np
@@ -14,7 +15,7 @@ from .._base.arrays import ALL, Array, Mask, average, columns
 from .._base.errors import CompositionWarning, DielectricWarning, Failures, Notice
 from .._base.lazy import lazy
 from . import by_mass, routes, stand_ins
-from .backend import PRESSURE_AND_SLOPES, Backend, Feed, Fractions, Names, Point, Request
+from .backend import PRESSURE_AND_SLOPES, Backend, Feed, Fractions, Keys, Names, Point, PointSolver, Request
 from .coolprop import dome
 from .coolprop.keys import input_pair
 from .coolprop.pool import constants
@@ -170,12 +171,15 @@ class EquationOfState:
             real = Splits.none(len(self.names))
         return own.with_real_phases(real)
 
-    def point(self, x: Fractions, inputs: dict[str, float], phase: str | None) -> Point | None:
-        """Return what `flash` would for one state, if it has no notice; None where `flash` must be asked."""
+    def point_solver(self, x: Fractions, keys: Keys, phase: str | None) -> PointSolver | None:
+        """Return a function for the single states of which `flash` would have no notice."""
         if self.pure_name:
-            return self.backend.point((self.pure_name,), (1.0,), inputs, phase)
+            return self.backend.point_solver((self.pure_name,), (1.0,), keys, phase)
+        return self.backend.point_solver(self.names, x, keys, phase) or partial(self._mixture_point, x, keys, phase)
+
+    def _mixture_point(self, x: Fractions, keys: Keys, phase: str | None, a: float, b: float) -> Point | None:
         self.backend.refresh(self.names)
-        found = routes.point(self.backend, self.names, x, inputs, phase)
+        found = routes.point(self.backend, self.names, x, keys, phase, a, b)
         if found and self._has_unchecked_pair and not (phase and math.isnan(found.Q)):
             temperature, density = self.reduce(np.array([x]).T, np.array([found.T]), np.array([found.rho]))
             return None if found.Q >= 0 or temperature < 1 < density else found

@@ -93,8 +93,10 @@ class Splits(NamedTuple):
             rho[real.states[taken]], x[:, real.states[taken]] = real_rho[taken], real_x[:, taken]
             return rho, x
 
-        rho_liquid, x_liquid = side(self.quality == 0, self.rho_liquid, self.x_liquid, real.rho_liquid, real.x_liquid)
-        rho_vapor, x_vapor = side(self.quality == 1, self.rho_vapor, self.x_vapor, real.rho_vapor, real.x_vapor)
+        rho_liquid, x_liquid = side(
+            self.quality <= EDGE, self.rho_liquid, self.x_liquid, real.rho_liquid, real.x_liquid
+        )
+        rho_vapor, x_vapor = side(self.quality >= 1 - EDGE, self.rho_vapor, self.x_vapor, real.rho_vapor, real.x_vapor)
         return self._replace(rho_liquid=rho_liquid, x_liquid=x_liquid, rho_vapor=rho_vapor, x_vapor=x_vapor)
 
     def position(self, state: int) -> int:

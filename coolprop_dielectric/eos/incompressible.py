@@ -3,17 +3,16 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from functools import lru_cache, partial
+from functools import partial
 
 import numpy as np
 from CoolProp import CoolProp as CP
 
 from .._base.arrays import Array, Index, Mask
-from .._base.caches import clearable
 from .._base.errors import Failures
 from ..composition.incompressible import COMPONENTS, SOLUTIONS, WATER, Solution, is_liquid_of, solution_of
 from ..models.polarization import GAS_CONSTANT
-from .backend import Backend, Feed, Fractions, Names, Point, Request
+from .backend import Backend, Feed, Fractions, Keys, Names, Point, PointSolver, Request
 from .coolprop.pool import set_concentration
 from .equilibrium import Equilibrium, Splits, gather
 from .limits import EquationRange
@@ -49,13 +48,6 @@ def _why_not(key: str, inputs: dict[str, Array], fluid: str, i: int) -> str:
     except ValueError as error:
         return str(error).partition(" : PropsSI")[0].strip() or "no value"
     return "no value"
-
-
-@clearable
-@lru_cache(maxsize=64)
-def _idle(*_: object) -> list[tuple[CP.AbstractState, float]]:
-    """One liquid's states that are not in use, with its molar mass."""
-    return []
 
 
 def _state_of(fluid: str) -> CP.AbstractState:
@@ -122,23 +114,30 @@ class IncompressibleBackend(Backend):
         rich = w.round(14) > solution.highest
         return rich, surface(solution) if rich.any() else None, w[rich]
 
-    def point(self, names: Names, x: Fractions, inputs: dict[str, float], phase: str | None) -> Point | None:
-        if phase not in (None, "liquid") or inputs.keys() != {"T", "P"}:
+    def point_solver(self, names: Names, x: Fractions, keys: Keys, phase: str | None) -> PointSolver | None:
+        if (
+            phase not in (None, "liquid")
+            or keys != ("T", "P")
+            or self._rich(feed := Feed(names, np.array([x]).T), 1)[1]
+        ):
             return None
-        try:
-            state, mass = _idle(self.blend, names, x).pop()
-        except LookupError:
-            if self._rich(feed := Feed(names, np.array([x]).T), 1)[1]:
+        _, fluid, mass, _ = self._liquids(feed, 1)[0]
+        idle = [_state_of(fluid)]
+
+        def solve(T: float, p: float) -> Point | None:
+            try:
+                state = idle.pop()
+            except IndexError:
+                state = _state_of(fluid)
+            try:
+                state.update(CP.PT_INPUTS, p, T)
+                return Point(T, p, state.rhomass() / mass)
+            except ValueError:
                 return None
-            _, fluid, mass, _ = self._liquids(feed, 1)[0]
-            state = _state_of(fluid)
-        try:
-            state.update(CP.PT_INPUTS, inputs["P"], inputs["T"])
-            return Point(inputs["T"], inputs["P"], state.rhomass() / mass)
-        except ValueError:
-            return None
-        finally:
-            _idle(self.blend, names, x).append((state, mass))
+            finally:
+                idle.append(state)
+
+        return solve
 
     def _flash(self, request: Request, components: int, fluid: str, mass: float, refusal: str | None) -> Equilibrium:
         inputs = {key: values for key, values in request.inputs.items() if key != "Dmolar"}

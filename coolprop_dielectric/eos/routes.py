@@ -17,7 +17,7 @@ import numpy as np
 from .._base.arrays import Array
 from .._base.caches import clearable
 from .._base.errors import Failures
-from .backend import Backend, Feed, Fractions, Names, Point, Request
+from .backend import Backend, Feed, Fractions, Keys, Names, Point, Request
 from .equilibrium import Equilibrium, Splits, complete
 from .multifluid.equation import density
 from .multifluid.equation.mixture import Mixture, spread_out
@@ -156,20 +156,22 @@ def _on_a_known_piece(line: saturation_series.Line, given: float) -> Array | Non
 ROUTES: tuple[Route, ...] = (by_cell, by_group, by_patch, by_own_pressure, by_saturation_series)
 
 
-def point(backend: Backend, names: Names, x: Fractions, inputs: dict[str, float], phase: str | None) -> Point | None:
+def point(
+    backend: Backend, names: Names, x: Fractions, keys: Keys, phase: str | None, a: float, b: float
+) -> Point | None:
     """Return what `solve` would for one state of a mixture, on plain floats; None where it must be asked."""
     if (mixture := backend.mixture(names)) is None:
-        return backend.point(names, x, inputs, phase)
-    if inputs.keys() == {"T", "P"}:
-        rho = _density(mixture, x, inputs["T"], inputs["P"], phase, backend.interpolate)
-        return Point(inputs["T"], inputs["P"], rho) if rho > 0 else None
-    key = "T" if "T" in inputs else "P"
-    if inputs.keys() != {key, "Q"} or (Q := inputs["Q"]) not in (0, 1) or not backend.interpolate:
         return None
-    if (values := _on_a_known_piece(saturation_series.Line(backend, names, x, Q, key), inputs[key])) is None:
+    if keys == ("T", "P"):
+        rho = _density(mixture, x, a, b, phase, backend.interpolate)
+        return Point(a, b, rho) if rho > 0 else None
+    if keys not in (("T", "Q"), ("P", "Q")) or b not in (0, 1) or not backend.interpolate:
+        return None
+    if (values := _on_a_known_piece(saturation_series.Line(backend, names, x, b, keys[0]), a)) is None:
         return None
     other, liquid, vapor = values[:3].tolist()
-    return Point(inputs.get("T", other), inputs.get("P", other), vapor if Q else liquid, Q)
+    T, p = (a, other) if keys[0] == "T" else (other, a)
+    return Point(T, p, vapor if b else liquid, b)
 
 
 def _density(mixture: Mixture, x: Fractions, T: float, p: float, phase: str | None, may_cache: bool) -> float:

@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
-from typing import Protocol
+from typing import Any, Protocol
 
 import numpy as np
 
@@ -91,11 +91,15 @@ class Rule(ABC):
         total: Array = self.contributions(x, T, rho).sum(axis=0)
         return total
 
-    def polarization_of_one(self, x: Sequence[float], T: float, rho: float) -> float:
-        with np.errstate(all="ignore"):
-            return float(
-                self.polarization(np.array([x]).T, np.array([T], dtype=float), np.array([rho], dtype=float))[0]
-            )
+    def polarization_function(self, x: Sequence[float]) -> Callable[[Any, Any], Any]:
+        """Return `polarization` of one composition, for T and ρ as plain floats."""
+        column = np.array([x]).T
+
+        def of_one(T: float, rho: float) -> float:
+            with np.errstate(all="ignore"):
+                return float(self.polarization(column, np.array([T], dtype=float), np.array([rho], dtype=float))[0])
+
+        return of_one
 
     def gas_limit(self, x: Array, T: Array) -> Array:
         """Return P/ρ at zero density, to within the slight drift of the polarizability with T."""

@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from operator import mul
+from typing import Any
 
 import numpy as np
 
@@ -83,18 +84,23 @@ class HarveyPrausnitz(Rule):
         total: Array = sum(parts[1:], parts[0])
         return total
 
-    def polarization_of_one(self, x: Sequence[float], T: float, rho: float) -> float:
+    def polarization_function(self, x: Sequence[float]) -> Callable[[Any, Any], Any]:
         if len(x) > _MOST_AS_FLOATS or type(self) is not HarveyPrausnitz:
-            return super().polarization_of_one(x, T, rho)
-        volume = sum(shares := list(map(mul, x, self.volume_list)))
-        reduced, total = rho * volume, 0.0
-        for share, (of_one, own_volume) in zip(shares, self._of_one, strict=False):
-            total += share / volume * of_one(T, reduced / own_volume)
-        for i, j, k in self._binary:
-            weight = shares[i] / volume * (shares[j] / volume) * k * reduced
-            for of_one, own_volume in (self._of_one[i], self._of_one[j]):
-                total += weight * of_one(T, reduced / own_volume)
-        return total
+            return super().polarization_function(x)
+        volume = sum(map(mul, x, self.volume_list))
+        parts = [(each * own / volume, pure, own) for each, (pure, own) in zip(x, self._of_one, strict=True)]
+
+        def of_one(T: float, rho: float) -> float:
+            reduced, total = rho * volume, 0.0
+            for fraction, pure, own_volume in parts:
+                total += fraction * pure(T, reduced / own_volume)
+            for i, j, k in self._binary:
+                weight = parts[i][0] * parts[j][0] * k * reduced
+                for _, pure, own_volume in (parts[i], parts[j]):
+                    total += weight * pure(T, reduced / own_volume)
+            return total
+
+        return of_one
 
     def slopes(self, x: Array, T: Array, rho: Array) -> tuple[Array, Array]:
         fractions, reduced = self._reduce(x, rho)

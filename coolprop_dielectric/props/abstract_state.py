@@ -71,8 +71,10 @@ def permittivity(state: CP.AbstractState, phase: PhaseName | None = None) -> flo
                 f"the state at {T:.6g} K and {state.p():.6g} Pa is two-phase, and a permittivity belongs to one "
                 "phase. Pick one with phase='gas' or phase='liquid'"
             )
-        if side not in (None, whole):
+        # A trace of vapour may be much of the volume, so the whole's density is not the liquid's.
+        if side not in (None, whole) or (0 < Q < EDGE and len(names) == 1):
             return _one_side(state, backend, names, side == "gas")
+        rho = state.saturated_liquid_keyed_output(RHO) if 0 < Q < EDGE else rho
     elif side is not None:
         coldness, density = _reduced(backend, names, x, T, rho)
         if (density >= 1 and coldness > 1) if side == "gas" else density < 1:
@@ -115,7 +117,7 @@ def _one_phase(backend: str, names: list[str], x: list[float], T: float, p: floa
         state = np.array([fractions]).T, *np.array([[T], [p], [rho]])
         if caveat := setup.eos.limits.caveat(*state):
             warn(caveat, RangeWarning)
-    chi = scalar.chi_of(setup, fractions, T, rho) if is_whole else math.nan
+    chi = scalar.chi_function(setup, fractions)(T, rho) if is_whole else math.nan
     if not chi >= 0:
         # CoolProp has said that this is one phase, and imposing either skips our own look at the dome.
         return Fluid(dict(zip(names, x, strict=True))).permittivity(T=T, rho=rho, phase="gas")

@@ -119,7 +119,7 @@ def _of_one_state(names: tuple[str, ...], values: tuple[Any, ...]) -> float | No
         return None
     setup = _half_water(registry.current())
     x = [*(2 * (1 - water) * each for each in setup.fractions[:-1]), water]
-    chi = scalar.chi_of(setup, x, T, rho)
+    chi = scalar.chi_function(setup, x)(T, rho)
     return 1 + chi if chi >= 0 else None
 
 

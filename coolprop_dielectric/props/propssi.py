@@ -2,8 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping, Sequence
-from contextlib import suppress
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import lru_cache
 from typing import Any, Unpack, overload
 
@@ -85,10 +84,12 @@ def PropsSI(*args: Any, **options: Any) -> Any:
     >>> round(PropsSI("epsilon", "T", 300, "P", 5e6, "Methane"), 5)
     1.04353
     """
-    if len(args) == 6 and not options and type(args[0]) is type(args[1]) is type(args[3]) is type(args[5]) is str:
-        epsilon = _by_scalar_path(*args)
-        if epsilon is not None:
-            return epsilon
+    if len(args) == 6 and not options:
+        output, name1, value1, name2, value2, fluid = args
+        if type(output) is type(name1) is type(name2) is type(fluid) is str and keys.is_ours(output):
+            function = _scalar_function(registry.current(), output, name1, name2, fluid)
+            if function and (epsilon := function(value1, value2)) is not None:
+                return epsilon
     if unknown := options.keys() - DEFAULTS.keys():
         raise TypeError(f"PropsSI takes its six arguments by position, and has no option {min(unknown)!r}")
     if len(args) == 6 and not isinstance(args[0], str) and isinstance(args[0], Iterable):
@@ -131,24 +132,21 @@ def _setup(_: registry.Catalogue, fluid: str, **options: Any) -> Setup:
     return Setup.of(fluid, options)
 
 
+@clearable
 @lru_cache(maxsize=1024)
-def _scalar_call(output: str, name1: str, name2: str) -> tuple[str, str, str | None, str] | None:
-    """Return the inputs' keys, the imposed phase and the phase that is asked for, if the scalar path takes them."""
-    with suppress(ValueError):
-        side = keys.is_ours(output) and _SIDES.get(keys.parse_output(output).name)
-        inputs, phase = _inputs(name1, None, name2, None) if isinstance(side, str) else ({}, None)
-        if isinstance(side, str) and phase in (None, "gas", "liquid"):
-            first, second = inputs
-            return first, second, phase, side
-    return None
-
-
-def _by_scalar_path(output: str, name1: str, value1: Any, name2: str, value2: Any, fluid: str) -> Any:
-    if (call := _scalar_call(output, name1, name2)) is None:
+def _scalar_function(
+    catalogue: registry.Catalogue, output: str, name1: str, name2: str, fluid: str
+) -> Callable[[Any, Any], Any] | None:
+    """Return ε as a function of the two values, if the scalar path takes such a call."""
+    try:
+        side = _SIDES.get(keys.parse_output(output).name)
+        (first, second), phase = _inputs(name1, None, name2, None)
+    except ValueError:
         return None
-    first, second, phase, side = call
-    setup = _setup(registry.current(), fluid)
-    return None if setup.composition.notes else scalar.permittivity(setup, {first: value1, second: value2}, phase, side)
+    if side is None or phase not in (None, "gas", "liquid"):
+        return None
+    setup = _setup(catalogue, fluid)
+    return None if setup.composition.notes else scalar.function(setup, first, second, phase, side)
 
 
 def _keys_in(args: tuple[Any, ...]) -> list[Any]:

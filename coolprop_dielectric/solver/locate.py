@@ -11,7 +11,7 @@ import numpy as np
 from .._base.arrays import Array, Mask
 from .._base.errors import Failures, cause_only
 from ..eos.backend import Request, Unsupported
-from ..eos.equilibrium import Equilibrium, gather
+from ..eos.equilibrium import EDGE, Equilibrium, gather
 from .inputs import Known
 from .phase import Phase
 from .setup import Setup
@@ -129,6 +129,10 @@ def _flashed_bulk(setup: Setup, known: Known, found: Equilibrium) -> Phase:
             )
         return two_phases(found.T[i], found.p[i], splits.quality[k], known.inputs)
 
+    # A trace of vapour is next to none of the moles, but over a cold liquid it may be much of the volume.
+    if (trace := (splits.quality > 0) & (splits.quality <= EDGE) & ~np.isnan(rho[splits.states])).any():
+        rho = rho.copy()
+        rho[splits.states[trace]] = splits.rho_liquid[trace]
     if (index := found.two_phase).size:
         rho = rho.copy()
         rho[index] = np.nan

@@ -8,14 +8,17 @@ from __future__ import annotations
 
 import itertools
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from functools import lru_cache, partial
 from operator import mul
 from typing import Any
 
 import numpy as np
 
 from .._base.arrays import as_floats, common_shape, flat
+from .._base.caches import clearable
 from ..eos.backend import Point
+from ..eos.equilibrium import EDGE
 from ..eos.routes import FEWEST_PATCHED_PURE, MOST_AS_FLOATS
 from ..models.branch import bin_of_one
 from ..models.polarization import susceptibility
@@ -23,89 +26,120 @@ from .setup import Setup
 from .solutes import TOLERATED_DOUBT
 
 _NUMBERS = (float, int)
-# What each input may be. An energy may be negative, and a measured ε is left to `solve`.
+# What each input may be. An energy may be negative.
 _ANY = (-1e30, 1e30)
-_BOUNDS = dict.fromkeys(("T", "P", "Dmolar", "Dmass"), (1e-300, 1e30)) | {"Q": (0.0, 1.0), "epsilon": (1.0, 0.0)}
+_BOUNDS = dict.fromkeys(("T", "P", "Dmolar", "Dmass"), (1e-300, 1e30)) | {"Q": (0.0, 1.0)}
+# The order in which a backend takes two inputs.
+_RANKS, _LAST = {"T": 0, "P": 1, "Dmolar": 2, "Dmass": 2}, 3
 
 
-def chi_of(setup: Setup, x: Sequence[float], T: float, rho: float) -> float:
-    """Return χ of one phase, or NaN where anything would be said of it."""
-    if setup.estimated:
-        return math.nan
-    if len(x) == 1:
-        limits = (record := setup.records[0]).range
-        if not (limits.T_min <= T <= limits.T_max and 0 <= rho <= limits.rho_max):
+def chi_function(setup: Setup, x: Sequence[float]) -> Callable[[float, float], float]:
+    """Return χ of one phase as a function of T and ρ. It gives NaN where anything would be said of χ."""
+    rule, solutes, limits = setup.rule, setup.solutes, setup.records[0].range
+    if setup.estimated or rule.needs_eos:
+        return lambda T, rho: math.nan
+    of_one = rule.polarization_function(x) if len(x) > 1 else setup.records[0].model.polarization_of_one
+    volume = sum(map(mul, x, rule.volume_list))
+
+    def of_pure(T: float, rho: float) -> float:
+        is_inside = limits.T_min <= T <= limits.T_max and 0 <= rho <= limits.rho_max
+        return float(susceptibility(of_one(T, rho))) if is_inside else math.nan
+
+    def of_mixture(T: float, rho: float) -> float:
+        reduced = rho * volume
+        if not (rho > 0 and rule.T_min <= T <= rule.T_max and setup.limits.contains_one(x, T, reduced)):
             return math.nan
-        return float(susceptibility(record.model.polarization_of_one(T, rho)))
-    rule = setup.rule
-    reduced = rho * sum(map(mul, x, rule.volume_list))
-    if rule.needs_eos or not (rho > 0 and rule.T_min <= T <= rule.T_max and setup.limits.contains_one(x, T, reduced)):
-        return math.nan
-    if not reduced <= rule.rising_limits.item(bin_of_one(T)):
-        return math.nan
-    polarization: Any = rule.polarization_of_one(x, T, rho)
-    if not (isinstance(polarization, float) and 0 < polarization < math.inf):
-        return math.nan
-    if setup.solutes is not None and not setup.solutes.doubt_of_one(x, T, rho, polarization) <= TOLERATED_DOUBT:
-        return math.nan
-    return float(susceptibility(polarization))  # type: ignore[arg-type]
+        if not reduced <= rule.rising_limits.item(bin_of_one(T)):
+            return math.nan
+        polarization = of_one(T, rho)
+        if not (isinstance(polarization, float) and 0 < polarization < math.inf):
+            return math.nan
+        if solutes is not None and not solutes.doubt_of_one(x, T, rho, polarization) <= TOLERATED_DOUBT:
+            return math.nan
+        return float(susceptibility(polarization))  # type: ignore[arg-type]
+
+    return of_mixture if len(x) > 1 else of_pure
 
 
 def locate(setup: Setup, inputs: dict[str, Any], phase: str | None) -> Point | None:
     """Return the state at two of CoolProp's inputs, if it is inside the equation's limits."""
-    for key, value in inputs.items():
-        low, high = _BOUNDS.get(key, _ANY)
-        if not (isinstance(value, _NUMBERS) and low <= value <= high):
+    (first, a), (second, b) = inputs.items()
+    return None if setup.composition.shape else _locator(setup, first, second, phase)(a, b)
+
+
+def permittivity(setup: Setup, inputs: dict[str, Any], phase: str | None) -> Any:
+    (first, a), (second, b) = inputs.items()
+    return None if setup.composition.shape else function(setup, first, second, phase)(a, b)
+
+
+@clearable
+@lru_cache(maxsize=256)
+def function(setup: Setup, first: str, second: str, phase: str | None, side: str = "") -> Callable[[Any, Any], Any]:
+    """Return ε as a function of two inputs' values, with all else settled. The setup has one composition.
+
+    `side` is "" for the whole fluid, or "vapor" or "liquid" for that of a saturated pure fluid.
+    """
+    if _RANKS.get(first, _LAST) > _RANKS.get(second, _LAST):
+        ordered = function(setup, second, first, phase, side)
+        return lambda a, b: ordered(b, a)
+    x, chi_of = setup.fractions, chi_function(setup, setup.fractions)
+    if setup.estimated or (side and len(x) > 1):
+        return _nothing
+    if first == "T" and second in ("Dmolar", "Dmass"):
+        return _nothing if side else partial(_at_density, setup, chi_of, second == "Dmass", phase)
+    find, takes_few = _locator(setup, first, second, phase), len(x) == 1 and not side and (first, second) == ("T", "P")
+
+    def epsilon(a: Any, b: Any) -> Any:
+        if (found := find(a, b)) is None:
+            return _at_few_pressures(setup, a, b, phase) if takes_few else None
+        T, _, rho, Q, liquid, vapor = found
+        if side:
+            rho = vapor if side == "vapor" else liquid
+        elif 0 < Q < 1:
+            rho = liquid if Q <= EDGE else vapor if Q >= 1 - EDGE else math.nan
+        chi = chi_of(T, rho)
+        return 1 + chi if chi >= 0 else None
+
+    return epsilon
+
+
+@clearable
+@lru_cache(maxsize=256)
+def _locator(setup: Setup, first: str, second: str, phase: str | None) -> Callable[[Any, Any], Point | None]:
+    if _RANKS.get(first, _LAST) > _RANKS.get(second, _LAST):
+        ordered = _locator(setup, second, first, phase)
+        return lambda a, b: ordered(b, a)
+    x = setup.fractions
+    if "epsilon" in (first, second) or (solve := setup.eos.point_solver(x, (first, second), phase)) is None:
+        return _nothing
+    (a_low, a_high), (b_low, b_high), limits = _BOUNDS.get(first, _ANY), _BOUNDS.get(second, _ANY), setup.eos.limits
+
+    def find(a: Any, b: Any) -> Point | None:
+        if not (isinstance(a, _NUMBERS) and isinstance(b, _NUMBERS) and a_low <= a <= a_high and b_low <= b <= b_high):
             return None
-        if type(value) is not float:
-            inputs[key] = float(value)
-    if setup.composition.shape or (found := setup.eos.point(setup.fractions, inputs, phase)) is None:
+        if (found := solve(float(a), float(b))) is None:
+            return None
+        T, p, rho, _, liquid, _ = found
+        return found if limits.contain(x, T, p, liquid if liquid > 0 else rho) else None
+
+    return find
+
+
+def _nothing(a: Any, b: Any) -> None:
+    return None
+
+
+def _at_density(
+    setup: Setup, chi_of: Callable[[float, float], float], is_by_mass: bool, phase: str | None, T: Any, rho: Any
+) -> float | None:
+    if not (isinstance(T, _NUMBERS) and isinstance(rho, _NUMBERS) and 0 <= rho < 1e9 and 0 < T < 1e9):
         return None
-    T, p, rho, _, liquid, _ = found
-    return found if setup.eos.limits.contain(setup.fractions, T, p, liquid if liquid > 0 else rho) else None
-
-
-def permittivity(setup: Setup, inputs: dict[str, Any], phase: str | None = None, side: str = "") -> Any:
-    """`side` is "" for the whole fluid, or "vapor" or "liquid" for that of a saturated pure fluid."""
-    T, p = inputs.get("T"), inputs.get("P")
-    if type(T) is type(p) is float and len(x := setup.fractions) == 1 and not (side or setup.composition.shape):
-        # The commonest call of all skips the layers between.
-        (rho,) = (
-            setup.eos.backend.pure_densities(setup.eos.names[0], [T], [p], phase)
-            if 0 < T < 1e9 and 0 < p < 1e30
-            else (math.nan,)
-        )
-        chi = chi_of(setup, x, T, rho)
-        return 1 + chi if chi >= 0 and setup.eos.limits.contain(x, T, p, rho) else None
-    if "T" in inputs and ("Dmolar" in inputs or "Dmass" in inputs):
-        return None if side else _at_density(setup, inputs, phase)
-    if (found := locate(setup, inputs, phase)) is None:
-        is_few = len(setup.records) == 1 and not side and inputs.keys() == {"T", "P"}
-        return _at_few_pressures(setup, inputs["T"], inputs["P"], phase) if is_few else None
-    rho = found.rho
-    if side:
-        rho = math.nan if len(setup.records) > 1 else found.rho_vapor if side == "vapor" else found.rho_liquid
-    elif 0 < found.Q < 1:
-        return None
-    chi = chi_of(setup, setup.fractions, found.T, rho)
-    return 1 + chi if chi >= 0 else None
-
-
-def _at_density(setup: Setup, inputs: dict[str, Any], phase: str | None) -> float | None:
-    T, rho = inputs["T"], inputs.get("Dmolar", inputs.get("Dmass"))
-    if (
-        not (isinstance(T, _NUMBERS) and isinstance(rho, _NUMBERS) and 0 <= rho < 1e9 and 0 < T < 1e9)
-        or setup.composition.shape
-    ):
-        return None
-    rho = rho / setup.molar_mass if "Dmass" in inputs else rho
-    chi = chi_of(setup, setup.fractions, float(T), float(rho))
+    rho = rho / setup.molar_mass if is_by_mass else rho
+    chi = chi_of(float(T), float(rho))
     return 1 + chi if chi >= 0 and (phase or len(setup.records) > 1 or not setup.eos.is_inside_dome(T, rho)) else None
 
 
 def _at_few_pressures(setup: Setup, T: Any, p: Any, phase: str | None) -> Any:
-    if setup.estimated or setup.composition.shape:
-        return None
     if not all(type(value) in (np.ndarray, list, tuple) or isinstance(value, _NUMBERS) for value in (T, p)):
         return None
     T, p = as_floats("T", T), as_floats("P", p)
@@ -126,6 +160,6 @@ def _at_few_pressures(setup: Setup, T: Any, p: Any, phase: str | None) -> Any:
     if not all(setup.eos.limits.contain(setup.fractions, *corner, densest) for corner in corners):
         return None
     if T.size <= MOST_AS_FLOATS:
-        values = [chi_of(setup, (1.0,), *state) for state in zip(temperatures, densities, strict=True)]
+        values = list(map(chi_function(setup, (1.0,)), temperatures, densities))
         return 1 + np.array(values).reshape(shape)
     return 1 + susceptibility(setup.records[0].model.polarization(T, np.array(densities))).reshape(shape)

@@ -29,7 +29,8 @@ def fields(setup: Setup, inputs: dict[str, Any], phase: str | None) -> tuple[dic
     densities = {"": rho} if not 0 < Q < 1 else {}
     densities |= {"_vapor": found.rho_vapor if is_split else rho} if is_split or density < 1 or temperature >= 1 else {}
     densities |= {"_liquid": found.rho_liquid if is_split else rho} if is_split or density >= 1 else {}
-    chi = {each: scalar.chi_of(setup, x, T, each) for each in densities.values()}
+    chi_of = scalar.chi_function(setup, x)
+    chi = {each: chi_of(T, each) for each in densities.values()}
     if not sum(chi.values()) > 0:
         return None
     with np.errstate(all="ignore"):

@@ -23,7 +23,8 @@ PURE = {
     "Air": ((250, 400), (1e5, 1e7), (70, 120)),
     "R410A": ((310, 360), (2e5, 1.5e6), (230, 330)),
 }
-PAIRS = (("T", "P"), ("T", "Q"), ("P", "Q"), ("P", "H"), ("P", "S"), ("P", "D"), ("T", "D"), ("H", "S"), ("D", "U"))
+# Every pair that CoolProp takes for all of these fluids.
+PAIRS = ("TP", "TD", "TQ", "PD", "PQ", "TS", "PH", "PS", "PU", "DH", "DS", "DU", "HS")
 LIQUIDS = {
     LNG: ((108, 118), (5e5, 2e6)),
     "Propane[0.6]&n-Butane[0.4]": ((270, 310), (1.5e6, 3e6)),
@@ -39,7 +40,7 @@ def worst(what, ratios, at_most):
     return Ratio(f"{what}, at worst ({name:.30})", ratios[name], at_most=at_most)
 
 
-def over_coolprop(fluid, first, a, second, b, rounds=7):
+def over_coolprop(fluid, first, a, second, b, rounds=25):
     calls = list(zip(a.tolist(), b.tolist(), strict=True))
     # CoolProp would hand a density that it was given straight back.
     density = "Dmolar" if "D" in (first, second) else "D"

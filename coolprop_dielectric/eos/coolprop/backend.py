@@ -14,7 +14,7 @@ from ..._base.coolprop_versions import CUBICS_FIND_PHASES
 from ..._base.errors import DielectricWarning, Notice
 from ..._base.lazy import lazy
 from .. import search
-from ..backend import PRESSURE_AND_SLOPES, Backend, Feed, Fractions, Names, Point, Request
+from ..backend import PRESSURE_AND_SLOPES, Backend, Feed, Fractions, Keys, Names, PointSolver, Request
 from ..equilibrium import Equilibrium
 from ..limits import EquationRange
 from ..miscibility import mix_in_fact
@@ -137,10 +137,10 @@ class CoolPropBackend(Backend):
     def pure_densities(self, name: str, T: list[float], p: list[float], phase: str | None) -> list[float]:
         return pure.densities(self.engine, name, phase, T, p)
 
-    def point(self, names: Names, x: Fractions, inputs: dict[str, float], phase: str | None) -> Point | None:
-        if len(names) > 1 or self._is_blind(names, inputs.keys(), phase):
+    def point_solver(self, names: Names, x: Fractions, keys: Keys, phase: str | None) -> PointSolver | None:
+        if len(names) > 1 or self._is_blind(names, {*keys}, phase):
             return None
-        return pure.point(self.engine, names[0], inputs, phase)
+        return pure.point_solver(self.engine, names[0], keys, phase)
 
     def _by_analysis(self, feed: Feed, size: int) -> list[AnalysisStates]:
         return [(Analysis(self.engine, names, x), index) for names, x, index in feed.by_composition(size)]

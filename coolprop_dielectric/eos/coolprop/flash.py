@@ -14,8 +14,8 @@ from ..._base import threads
 from ..._base.arrays import Array, Index, blocks
 from ..._base.errors import Failures
 from ..backend import Backend, Names, Request
-from ..equilibrium import Equilibrium, Splits
-from . import pool, pure
+from ..equilibrium import EDGE, Equilibrium, Splits
+from . import by_energy, pool, pure
 from .guards import GuardedState, Split, explain, impose
 from .keys import VOLUMETRIC, input_pair, phase_index, reader
 from .loops import FAILURES
@@ -73,7 +73,10 @@ def _needs_fresh_state(request: Request) -> bool:
 
 
 def _flash(backend: Backend, result: Worksheet, request: Request, analysis: Analysis, index: Index) -> None:
-    (first, a), (second, b) = request.inputs.items()
+    (first, a), (second, b) = sorted(request.inputs.items(), key=lambda item: item[0] not in VOLUMETRIC)
+    is_sharpened = (
+        second not in VOLUMETRIC and analysis.engine.traits.takes_patches and not (analysis.is_mixture or request.phase)
+    )
     pair, swapped = input_pair(first, second)
     if swapped:
         a, b = b, a
@@ -90,6 +93,8 @@ def _flash(backend: Backend, result: Worksheet, request: Request, analysis: Anal
         for i, u, v in zip(index.tolist(), a[index].tolist(), b[index].tolist(), strict=True):
             try:
                 solve_one(u, v)
+                if is_sharpened:
+                    by_energy.sharpen(state, (first, second), *((v, u) if swapped else (u, v)))
                 _record(result, request, analysis, guarded, i, saturated)
             except FAILURES as error:
                 messages[i] = str(error)
@@ -110,7 +115,7 @@ def _record(
         raise ValueError(f"it returned a density of {rho:g} mol/m3 at {T:g} K and {p:g} Pa")
     values = [_read(result, key, state) for key in result.readers]
     if 0 <= quality <= 1:
-        wanted = request.with_phases or analysis.is_mixture
+        wanted = request.with_phases or analysis.is_mixture or 0 < quality <= EDGE
         split = guarded.split(quality, own_labels=saturated) if wanted else Split(quality, math.nan, [1], math.nan, [1])
         result.splits[i] = analysis.names, split
     result.rho[i] = rho
