@@ -53,14 +53,14 @@ class EquationLimits:
 
     def outside(self, x: Array, T: Array, p: Array, rho: Array) -> Mask | None:
         """Return the states that have a density and are beyond the limits; None if there are none."""
-        T_min, T_max, p_max, volume = self._rows
-        # Inside every component's limits, the compositions do not matter.
-        if x.shape[1] > 1 and not (volume.any() or ((T < T_min.max()) | (T > T_max.min()) | (p > p_max.min())).any()):
+        T_min, T_max, p_max, volume = self._rows if x.shape[1] > 1 or self._pure else self._rows @ x
+        highest = np.fmax.reduce(p, initial=0.0)
+        coldest = max([T_min.max(), *self._melting_T[: bisect_right(self._melting_p, highest) + 1]])
+        # Most calls' extremes are inside every component's limits, and warmer than the melting line.
+        is_inside = highest <= p_max.min() and coldest <= np.fmin.reduce(T, initial=np.inf)
+        if is_inside and np.fmax.reduce(T, initial=0.0) <= T_max.min() and not volume.any():
             return None
-        # Most calls are warmer than the melting line is anywhere up to their highest pressure.
-        reached = self._melting_T[: bisect_right(self._melting_p, np.fmax.reduce(p, initial=0.0)) + 1]
-        is_warm = bool(reached) and np.fmin.reduce(T, initial=np.inf) >= max(self._rows[0, 0], *reached)
-        T_min, T_max, p_max, volume = self._at(x, p[:1] if is_warm else p)
+        T_min, T_max, p_max, volume = self._at(x, p)
         outside = (T < T_min) | (T > T_max) | (p > p_max) | (volume.any() and rho * volume > 1)
         return outside if outside.any() and (outside := outside & ~np.isnan(rho + p)).any() else None
 

@@ -84,15 +84,15 @@ class Phase:
 
         return by_blocks(of_block, rho.size)
 
-    def _susceptibility(self, rho: Array) -> tuple[Array, Failures]:
+    def _susceptibility(self, rho: Array, plus: float = 0.0) -> tuple[Array, Failures]:
         rule = self.setup.rule
         if self.is_void:
             return rho, self.failures
-        chi = self._on_solved(lambda *state: susceptibility(rule.polarization(*state)), rho)
-        if np.isfinite(chi.sum()) and not chi.min(initial=0.0) < 0:
-            return chi, self.failures
+        values = self._on_solved(lambda *state: plus + susceptibility(rule.polarization(*state)), rho)
+        if np.isfinite(values.sum()) and not values.min(initial=plus) < plus:
+            return values, self.failures
         failures = Failures(self.failures)
-        return failures.refuse(chi, ~((chi >= 0) & (chi < np.inf)), rule.no_value), failures
+        return failures.refuse(values, ~((values >= plus) & (values < np.inf)), rule.no_value), failures
 
     @lazy
     def _chi(self) -> tuple[Array, Failures]:
@@ -110,6 +110,12 @@ class Phase:
     @property
     def epsilon(self) -> Array:
         return 1 + self.chi
+
+    def epsilon_with_failures(self) -> tuple[Array, Failures]:
+        """Where nothing else needs χ, no array of it is made."""
+        if "_chi" in vars(self) or self.setup.solutes is not None:
+            return self.epsilon, self.chi_failures
+        return self._susceptibility(self.rho, 1.0)
 
     @property
     def rho_mass(self) -> Array:

@@ -41,7 +41,12 @@ def _for_each_phase(name: str, kept: str, sides: Needs | None = None) -> None:
     for side in sides or _SUFFIXES:
 
         def column(states: SolvedStates, side: Needs = side) -> Column:
-            return Column(getattr(states.phases[side], name), states.phases[side].chi_failures)
+            phase = states.phases[side]
+            return (
+                Column(*phase.epsilon_with_failures())
+                if name == "epsilon"
+                else Column(getattr(phase, name), phase.chi_failures)
+            )
 
         def prepare(states: SolvedStates, side: Needs = side) -> object:
             return getattr(states.phases[side], kept)
@@ -116,8 +121,7 @@ def MEASURED_Z(states: SolvedStates) -> Column:
 def EPSILON_AS_ONE_PHASE(states: SolvedStates) -> Column:
     """For searches: with its bulk density a two-phase state has a value that joins those on either side."""
     found = states.equilibrium
-    phase = Phase(states.setup, states.known.x, found.T, found.rho, found.failures)
-    return Column(phase.epsilon, phase.chi_failures)
+    return Column(*Phase(states.setup, states.known.x, found.T, found.rho, found.failures).epsilon_with_failures())
 
 
 @_entry("is_saturated", Needs.FLASH, bool)

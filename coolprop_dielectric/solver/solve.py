@@ -43,11 +43,9 @@ def solve(setup: Setup, given: Given, wanted: Sequence[Quantity]) -> Solved:
 
 
 def report(states: SolvedStates, wanted: Sequence[Quantity]) -> Solved:
-    if states.bulk.T.size <= BLOCK:
-        columns = [quantity.read(states) for quantity in wanted]
-    else:
-        for quantity in wanted:
-            quantity.prepare(states)
-        # The rest mostly fills new memory, which threads share well.
-        columns = threads.each(lambda quantity: quantity.read(states), wanted)
-    return Solved(tuple(columns), states.known.shape, tuple(notices(states, wanted)))
+    for quantity in wanted if len(wanted) > 1 else ():
+        quantity.prepare(states)
+    # The rest mostly fills new memory, which threads share well.
+    read = threads.each if states.bulk.T.size > BLOCK else map
+    columns = tuple(read(lambda quantity: quantity.read(states), wanted))
+    return Solved(columns, states.known.shape, tuple(notices(states, wanted)))

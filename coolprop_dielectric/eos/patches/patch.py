@@ -75,14 +75,17 @@ class Patch(NamedTuple):
         return Refusal.ROUGH_IN_T if tails[0] > tails[1] else Refusal.ROUGH_IN_P
 
     def density(self, T: Array, p: Array) -> Array:
-        box, (rows, columns) = self.box, self.coefficients.shape
+        box, columns = self.box, self.coefficients.shape[1]
         in_T = chebyshev.Interval((box.T_low + box.T_high) / 2, (box.T_high - box.T_low) / 2)
         in_p = chebyshev.Interval((box.p_low + box.p_high) / 2, (box.p_high - box.p_low) / 2)
 
         def of_block(block: slice) -> Array:
-            by_order = product(self.coefficients, chebyshev.powers(in_p.scale(p[block]), columns))
-            values: Array = np.einsum("ij,ij->j", by_order, chebyshev.powers(in_T.scale(T[block]), rows))
-            return values * p[block] / T[block] if self.is_gas else values
+            *lower, values = product(self.coefficients, chebyshev.powers(in_p.scale(p[block]), columns))
+            scaled_T = in_T.scale(T[block])
+            for row in reversed(lower):
+                values *= scaled_T
+                values += row
+            return np.asarray(values * p[block] / T[block] if self.is_gas else values)
 
         return by_blocks(of_block, T.size)
 
