@@ -11,10 +11,11 @@ from .._base import threads
 from .._base.arrays import ALL, BLOCK, Array, Mask, average, blocks, by_blocks, columns
 from .._base.errors import Failures
 from .._base.lazy import lazy
+from ..eos.routes import FEWEST_FOR_CHI_PATCH
 from ..mixing.harvey_prausnitz import HarveyPrausnitz
 from ..models.branch import temperature_bin
 from ..models.polarization import clausius_mossotti, kirkwood_slope, susceptibility
-from . import find_density
+from . import chi_patch, find_density
 from .setup import Setup
 from .validity import relative_uncertainty
 
@@ -40,7 +41,7 @@ class Phase:
         self.failures = Failures(failures)
         # The extremes settle most calls' range checks at once.
         self._T_low, self._T_high = _extremes(T)
-        self._reduced_low, self._reduced_high = _extremes(rho)
+        self._reduced_low, self._reduced_high = self._rho_ends = _extremes(rho)
         if x.shape[1] == 1:
             volume = average(setup.rule.volumes, x).item()
             self._reduced_low, self._reduced_high = volume * self._reduced_low, volume * self._reduced_high
@@ -84,11 +85,24 @@ class Phase:
 
         return by_blocks(of_block, rho.size)
 
+    def _exact(self, x: Array, T: Array, rho: Array) -> Array:
+        return susceptibility(self.setup.rule.polarization(x, T, rho))
+
+    @property
+    def _chi_patch(self) -> chi_patch.Susceptibility | None:
+        """A density that was given keeps the models' own value, which `density` inverts exactly."""
+        is_long = self.T.size >= FEWEST_FOR_CHI_PATCH and self.x.shape[1] == 1 and self._rho_ends[0] > 0
+        if not (is_long and self.is_flashed and self.setup.options["interpolate"]) or self.setup.rule.needs_eos:
+            return None
+        ends = self._T_low, self._T_high, *self._rho_ends
+        return chi_patch.in_place_of(partial(self._exact, self.x), self.T, self.rho, ends)
+
     def _susceptibility(self, rho: Array, plus: float = 0.0) -> tuple[Array, Failures]:
         rule = self.setup.rule
         if self.is_void:
             return rho, self.failures
-        values = self._on_solved(lambda *state: plus + susceptibility(rule.polarization(*state)), rho)
+        patched = self._chi_patch if rho is self.rho else None
+        values = self._on_solved(lambda x, *state: plus + (patched(*state) if patched else self._exact(x, *state)), rho)
         if np.isfinite(values.sum()) and not values.min(initial=plus) < plus:
             return values, self.failures
         failures = Failures(self.failures)

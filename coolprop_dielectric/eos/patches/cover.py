@@ -18,7 +18,7 @@ from .boxes import MIXTURE_MARGINS, PURE_MARGINS, Margins, check_points, frame, 
 from .patch import Box, Patch, Refusal
 
 # The largest relative difference in density between a patch and the equation, where it is checked.
-_AGREEMENT = 1e-9
+AGREEMENT = 1e-9
 # Below this CoolProp's flash finds a phase of water, or misses it, or fails, in bands that can be narrow.
 _ERRATIC_WATER = 240.0  # K
 
@@ -79,6 +79,6 @@ def _certify(
         return patch
     # A two-phase region reaches to low temperature and pressure, so it cannot be inside without crossing an edge.
     for T, p in check_points(box, margins, len(names) > 1):
-        if not np.abs(patch.density(T, p) / exact(T, p) - 1).max() <= _AGREEMENT:
+        if not np.abs(patch.density(T, p) / exact(T, p) - 1).max() <= AGREEMENT:
             return Refusal.PHASES
     return patch

@@ -74,20 +74,19 @@ class Patch(NamedTuple):
                 break
         return Refusal.ROUGH_IN_T if tails[0] > tails[1] else Refusal.ROUGH_IN_P
 
+    def at(self, T: Array, p: Array) -> Array:
+        box = self.box
+        in_T = chebyshev.Interval((box.T_low + box.T_high) / 2, (box.T_high - box.T_low) / 2).scale(T)
+        in_p = chebyshev.Interval((box.p_low + box.p_high) / 2, (box.p_high - box.p_low) / 2).scale(p)
+        by_order = product(self.coefficients, chebyshev.powers(in_p, self.coefficients.shape[1]))
+        values: Array = by_order[-1]
+        for row in by_order[-2::-1]:
+            values *= in_T
+            values += row
+        return values * p / T if self.is_gas else values
+
     def density(self, T: Array, p: Array) -> Array:
-        box, columns = self.box, self.coefficients.shape[1]
-        in_T = chebyshev.Interval((box.T_low + box.T_high) / 2, (box.T_high - box.T_low) / 2)
-        in_p = chebyshev.Interval((box.p_low + box.p_high) / 2, (box.p_high - box.p_low) / 2)
-
-        def of_block(block: slice) -> Array:
-            *lower, values = product(self.coefficients, chebyshev.powers(in_p.scale(p[block]), columns))
-            scaled_T = in_T.scale(T[block])
-            for row in reversed(lower):
-                values *= scaled_T
-                values += row
-            return np.asarray(values * p[block] / T[block] if self.is_gas else values)
-
-        return by_blocks(of_block, T.size)
+        return by_blocks(lambda block: self.at(T[block], p[block]), T.size)
 
 
 def _nodes_needed(count: int, tail: float) -> int:
