@@ -3,19 +3,20 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import field, replace
 from typing import Any
 
 import numpy as np
 
 from .._base.arrays import Array
 from .._base.lazy import lazy
+from .._base.record import record
 from ..models import KINDS
 from ..models.base import Block, Model
 from .uncertainty import relative_uncertainty, within
 
 
-@dataclass(frozen=True)
+@record
 class Region:
     """A box of temperature (K) and density (mol/m³)."""
 
@@ -32,7 +33,7 @@ class Region:
         )
 
 
-@dataclass(frozen=True, eq=False)
+@record
 class ModelRecord:
     """One named model of one fluid."""
 
@@ -62,7 +63,7 @@ class ModelRecord:
         return replace(self, block={**self.block, "uncertainty": stated})
 
 
-@dataclass(frozen=True, eq=False)
+@record
 class FluidRecord:
     """A pure fluid with its models, or a blend with its components' mole fractions."""
 

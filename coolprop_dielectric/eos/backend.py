@@ -12,6 +12,7 @@ import numpy as np
 
 from .._base.arrays import Array, Index, Mask, columns
 from .._base.errors import Notice
+from .._base.record import record
 from ..models.polarization import GAS_CONSTANT
 from .miscibility import PairKnowledge
 
@@ -77,7 +78,7 @@ class Point(NamedTuple):
 PointSolver = Callable[[float, float], Point | None]
 
 
-@dataclass(frozen=True)
+@record
 class Request:
     """Two inputs under CoolProp's short names, and what is wanted beside T, p and ρ."""
 

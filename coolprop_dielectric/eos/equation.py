@@ -21,7 +21,6 @@ from .coolprop.keys import input_pair
 from .coolprop.pool import constants
 from .equilibrium import Equilibrium, Splits, gather
 from .limits import EquationLimits, EquationRange
-from .multifluid.equilibrium.saturation import stable_line
 from .stand_ins import FeedGroup
 
 _DENSITY_SLOPES = ("d(Dmolar)/d(T)|P", "d(Dmolar)/d(P)|T")
@@ -195,6 +194,8 @@ class EquationOfState:
         if group.unpaired:
             raise ValueError(group.unpaired)
         if mixture := self.backend.mixture(group.feed.names):
+            from .multifluid.equilibrium.saturation import stable_line
+
             return stable_line(mixture.splitting, group.feed.x, Q)
         T = (self._constants[0] @ x) * (_ALONG_PURE if len(group.feed.names) == 1 else _ALONG_MIXTURE)
         found = self.flash(x, Request({"T": T, "Q": np.full(T.size, Q)}))

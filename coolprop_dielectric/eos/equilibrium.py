@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import field
 from typing import NamedTuple
 
 import numpy as np
 
 from .._base.arrays import ALL, Array, Index, Mask, Selection, among
 from .._base.errors import Failures, Notice
+from .._base.record import record
 from .backend import Feed, Request
 
 # A density that was computed from a saturated state may land this far inside the dome.
@@ -103,7 +104,7 @@ class Splits(NamedTuple):
         return int(np.searchsorted(self.states, state))
 
 
-@dataclass(frozen=True)
+@record
 class Equilibrium:
     """Flat arrays. rho is NaN where the flash failed, and the bulk density in a two-phase state.
 

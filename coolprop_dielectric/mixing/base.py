@@ -4,13 +4,14 @@ from __future__ import annotations
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import Any, Protocol
 
 import numpy as np
 
 from .._base.arrays import Array
 from .._base.lazy import lazy
+from .._base.record import record
 from ..models.base import Block, Model
 from ..models.branch import rising_limits
 
@@ -33,7 +34,7 @@ class Volumetrics(Protocol):
         """Return the partial molar volumes of the homogeneous mixture, one row a component."""
 
 
-@dataclass(frozen=True)
+@record
 class Ingredients:
     """The components that a rule mixes."""
 

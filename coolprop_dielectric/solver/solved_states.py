@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from dataclasses import dataclass
 from enum import Flag, auto
 from typing import Any, NamedTuple
 
@@ -13,6 +12,7 @@ from .._base import threads
 from .._base.arrays import Mask, blocks, columns
 from .._base.errors import Failures
 from .._base.lazy import lazy
+from .._base.record import record
 from ..eos.equilibrium import Equilibrium
 from .inputs import Known
 from .phase import Phase
@@ -50,7 +50,7 @@ class Kinds(NamedTuple):
     is_dense: Mask
 
 
-@dataclass(frozen=True)
+@record
 class SolvedStates:
     """The solved states. What no quantity needed is absent."""
 

@@ -18,7 +18,7 @@ from ..backend import PRESSURE_AND_SLOPES, Backend, Feed, Fractions, Keys, Names
 from ..equilibrium import Equilibrium
 from ..limits import EquationRange
 from ..miscibility import mix_in_fact
-from . import flash, pool, pure, saft
+from . import flash, pool, pure
 from .flash import AnalysisStates, Worksheet
 from .keys import reader
 from .pool import Analysis, Engine
@@ -30,7 +30,9 @@ class CoolPropBackend(Backend):
     @lazy
     def engine(self) -> Engine:
         if self.traits.is_saft:
-            saft.require_feos()
+            from .saft import require_feos
+
+            require_feos()
         return Engine(self.traits, self.parameters)
 
     def refresh(self, names: Names) -> None:

@@ -19,7 +19,6 @@ from ...composition.incompressible import COMPONENTS
 from ..backend import Names
 from ..limits import EquationRange
 from ..registry import DEFAULT, Traits
-from . import saft
 
 _REDUCING_PARAMETERS = ("betaT", "gammaT", "betaV", "gammaV")
 _SHELF_SIZE = 16
@@ -61,7 +60,9 @@ def set_concentration(state: CP.AbstractState, fraction: float) -> None:
 
 def create(engine: Engine, names: Names) -> CP.AbstractState:
     if engine.traits.is_saft:
-        return cast(CP.AbstractState, saft.SaftState(engine.parameters, names))
+        from .saft import SaftState
+
+        return cast(CP.AbstractState, SaftState(engine.parameters, names))
     if reason := next(filter(None, map(too_old_for, (engine.traits.name, *names))), None):
         raise ValueError(reason)
     notice_changes(engine, names)

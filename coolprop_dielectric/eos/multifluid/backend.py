@@ -21,7 +21,6 @@ from .equation import caloric, density, from_coolprop
 from .equation.mixture import ABSENT, Mixture
 from .equation.properties import derivatives
 from .equilibrium.flash_result import REASONS, Fault, FlashResult
-from .equilibrium.saturation import Saturation
 from .equilibrium.tp_flash import flash
 from .fast import series
 
@@ -118,6 +117,8 @@ class MultiFluidBackend(CoolPropBackend):
         if inputs.keys() in search.WITH_DENSITY or (mixture.corrected and inputs.keys() in search.WITH_ENERGY):
             return search.solve(self, feed, request)
         if inputs.keys() in ({"T", "Q"}, {"P", "Q"}):
+            from .equilibrium.saturation import Saturation
+
             given = inputs["T" if "T" in inputs else "P"]
             return self._result(feed, request, Saturation(mixture, "T" in inputs).solve(given, inputs["Q"], feed.x))
         return self._checked(mixture, feed, request)

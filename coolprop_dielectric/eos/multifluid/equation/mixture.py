@@ -4,13 +4,14 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
 from ...._base.arrays import Array, Index, Mask, blocks, columns, product
 from ...._base.lazy import lazy
+from ...._base.record import record
 from ...backend import Names
 from ...miscibility import Miscible, mix_in_fact
 from .reducing import Reducing
@@ -52,7 +53,7 @@ class Departures(NamedTuple):
     F: Array
 
 
-@dataclass(frozen=True, eq=False)
+@record
 class Mixture:
     """The constants have one row a component."""
 
