@@ -14,12 +14,13 @@ from .polarization import CM3, DEBYE, dipole_term, kirkwood, kirkwood_slope
 
 def frohlich_susceptibility(induced: Array, orientation: Array) -> Array:
     """Solve (ε − ε∞)(2ε + ε∞)/(ε (ε∞ + 2)²) = `orientation` for ε − 1, where ε∞ follows from `induced` by Eq. 1."""
-    high = 3 * induced / (1 - induced)
-    drive = orientation * (high + 3) ** 2
+    # Python multiplies floats by floats in half the time that it takes with whole numbers.
+    high = 3.0 * induced / (1.0 - induced)
+    drive, above = orientation * (high + 3.0) ** 2, high + 1.0
     # With u = ε − ε∞ the equation is 2u² + (3ε∞ − drive) u − drive ε∞ = 0; nothing cancels in a dilute gas.
-    middle = 3 * (high + 1) - drive
-    root: Array = (middle * middle + 8 * drive * (high + 1)) ** 0.5
-    return high + 2 * drive * (high + 1) / (middle + root)
+    middle = 3.0 * above - drive
+    root: Array = (middle * middle + 8.0 * drive * above) ** 0.5
+    return high + 2.0 * drive * above / (middle + root)
 
 
 class KirkwoodFrohlich(Model):
@@ -28,7 +29,7 @@ class KirkwoodFrohlich(Model):
     takes_floats = True
 
     def __init__(self, block: Block) -> None:
-        self._c: dict[str, float] = dict(block["coefficients"])
+        self._c: dict[str, float] = {name: float(value) for name, value in block["coefficients"].items()}
         self.induced = self._c["A"] * CM3
         self.dipolar = dipole_term(self._c["mu"] * DEBYE)
 
@@ -36,14 +37,15 @@ class KirkwoodFrohlich(Model):
         """Return δ, the coefficient of δ in ln g, and the two polarizations."""
         c = self._c
         delta = rho / c["rho_c"]
-        linear = c["g0"] + c["g1"] * (1 - T / c["T_c"])
+        linear = c["g0"] + c["g1"] * (1.0 - T / c["T_c"])
         ln_g: Any = delta * (linear + c["g2"] * delta)
         # NumPy's own scalars would slow all that follows.
-        g = math.exp(ln_g) if type(ln_g) is float and ln_g < 700 else np.exp(ln_g)
-        return delta, linear, rho * self.induced * (1 + c["a1"] * delta), g * rho * self.dipolar / T
+        g = math.exp(ln_g) if type(ln_g) is float and ln_g < 700.0 else np.exp(ln_g)
+        return delta, linear, rho * self.induced * (1.0 + c["a1"] * delta), g * rho * self.dipolar / T
 
     def polarization(self, T: Array, rho: Array) -> Array:
-        return kirkwood(frohlich_susceptibility(*self._parts(T, rho)[2:]))
+        _, _, induced, orientation = self._parts(T, rho)
+        return kirkwood(frohlich_susceptibility(induced, orientation))
 
     def slopes(self, T: Array, rho: Array) -> tuple[Array, Array]:
         c = self._c

@@ -36,7 +36,7 @@ def clausius_mossotti(chi: Array) -> Array:
 
 def kirkwood(chi: Array) -> Array:
     """Eq. 2."""
-    return chi * (2 * chi + 3) / (9 * (chi + 1))
+    return chi * (2.0 * chi + 3.0) / (9.0 * (chi + 1.0))
 
 
 def kirkwood_slope(chi: Array) -> Array:

@@ -42,17 +42,17 @@ def chi_function(setup: Setup, x: Sequence[float]) -> Callable[[float, float], f
     volume = sum(map(mul, x, rule.volume_list))
 
     def of_pure(T: float, rho: float) -> float:
-        is_inside = limits.T_min <= T <= limits.T_max and 0 <= rho <= limits.rho_max
+        is_inside = limits.T_min <= T <= limits.T_max and 0.0 <= rho <= limits.rho_max
         return float(susceptibility(of_one(T, rho))) if is_inside else math.nan
 
     def of_mixture(T: float, rho: float) -> float:
         reduced = rho * volume
-        if not (rho > 0 and rule.T_min <= T <= rule.T_max and setup.limits.contains_one(x, T, reduced)):
+        if not (rho > 0.0 and rule.T_min <= T <= rule.T_max and setup.limits.contains_one(x, T, reduced)):
             return math.nan
         if not reduced <= rule.rising_limits.item(bin_of_one(T)):
             return math.nan
         polarization = of_one(T, rho)
-        if not (isinstance(polarization, float) and 0 < polarization < math.inf):
+        if not (isinstance(polarization, float) and 0.0 < polarization < math.inf):
             return math.nan
         if solutes is not None and not solutes.doubt_of_one(x, T, rho, polarization) <= TOLERATED_DOUBT:
             return math.nan
@@ -95,10 +95,10 @@ def function(setup: Setup, first: str, second: str, phase: str | None, side: str
         T, _, rho, Q, liquid, vapor = found
         if side:
             rho = vapor if side == "vapor" else liquid
-        elif 0 < Q < 1:
+        elif 0.0 < Q < 1.0:
             rho = liquid if Q <= EDGE else vapor if Q >= 1 - EDGE else math.nan
         chi = chi_of(T, rho)
-        return 1 + chi if chi >= 0 else None
+        return 1.0 + chi if chi >= 0.0 else None
 
     return epsilon
 
@@ -120,7 +120,7 @@ def _locator(setup: Setup, first: str, second: str, phase: str | None) -> Callab
         if (found := solve(float(a), float(b))) is None:
             return None
         T, p, rho, _, liquid, _ = found
-        return found if limits.contain(x, T, p, liquid if liquid > 0 else rho) else None
+        return found if limits.contain(x, T, p, liquid if liquid > 0.0 else rho) else None
 
     return find
 

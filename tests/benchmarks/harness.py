@@ -2,6 +2,7 @@
 
 import compileall
 import json
+import statistics
 import subprocess
 import sys
 import time
@@ -28,6 +29,11 @@ def seconds(action):
 def best_of(rounds, *actions):
     """Return each action's shortest time. They take turns, so that a busy spell hits all alike."""
     return [min(times) for times in zip(*([seconds(action) for action in actions] for _ in range(rounds)), strict=True)]
+
+
+def median_ratio(rounds, own, peer):
+    """For the worst of many cases, where one lucky best time of a peer's would decide. Each round has its own ratio."""
+    return statistics.median(seconds(own) / seconds(peer) for _ in range(rounds))
 
 
 def in_five_processes(case):

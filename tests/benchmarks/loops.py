@@ -10,7 +10,7 @@ from CoolProp import CoolProp as CP
 
 import coolprop_dielectric as ours
 
-from .harness import Ratio, best_of, main, seconds
+from .harness import Ratio, best_of, main, median_ratio, seconds
 from .speed import LNG, states
 
 # A box of T and p in which each fluid is one phase, and the temperatures of its saturated states.
@@ -40,16 +40,15 @@ def worst(what, ratios, at_most):
     return Ratio(f"{what}, at worst ({name:.30})", ratios[name], at_most=at_most)
 
 
-def over_coolprop(fluid, first, a, second, b, rounds=25):
+def over_coolprop(fluid, first, a, second, b, rounds=41):
     calls = list(zip(a.tolist(), b.tolist(), strict=True))
     # CoolProp would hand a density that it was given straight back.
     density = "Dmolar" if "D" in (first, second) else "D"
-    own, peer = best_of(
+    return median_ratio(
         rounds,
         lambda: [ours.PropsSI("epsilon", first, u, second, v, fluid) for u, v in calls],
         lambda: [CP.PropsSI(density, first, u, second, v, fluid) for u, v in calls],
     )
-    return own / peer
 
 
 def pure_scalars():
@@ -71,8 +70,8 @@ def liquid_scalars():
     at_pressure, boiling = {}, {}
     for fluid, box in LIQUIDS.items():
         T, p = states(60, *box)
-        at_pressure[fluid] = over_coolprop(fluid, "T", T, "P", p, 4)
-        boiling[fluid] = over_coolprop(fluid, "T", T, "Q", 0 * T, 4)
+        at_pressure[fluid] = over_coolprop(fluid, "T", T, "P", p, 5)
+        boiling[fluid] = over_coolprop(fluid, "T", T, "Q", 0 * T, 5)
     yield worst("Repeated scalars of a liquid mixture", at_pressure, 1)
     yield worst("Repeated scalar bubble points", boiling, 1)
 

@@ -21,6 +21,8 @@ from .loops import DT, FAILURES, GAS, RHO, P, T
 _MOST_STEPS, _LARGEST_STEP, _LAST_STEP = 8, 0.7, 1e-6
 # What ends Halley's method: the relative step, plus the slope's change over it. The error is about its cube.
 _LAST_CUBIC_STEP = 3e-4
+# An isotherm's entropy is so straight in ln ρ, where it has no bend, that the step counts only by this share.
+_STRAIGHT = 0.15
 # ∂ln p/∂ln ρ at the critical point is zero to within this.
 _FLAT = 1e-9
 # States are alike within this span of s/R, or of an energy over R Tc. It keeps a cycle's liquid and vapour apart.
@@ -57,7 +59,9 @@ def solver(name: str, keys: Keys, flash: Flash) -> PointSolver:
                     rho, kelvin = _in_both(state, first, a, second, b, like[2], like[0])
                 # The state is one small step from the solution, which is near enough for its pressure.
                 p = a if is_at_p else state.p()
-                if p > 0 < rho and (kelvin > T_critical or (kelvin >= T_min and dome.is_outside(name, kelvin, rho))):
+                if p > 0.0 < rho and (
+                    kelvin > T_critical or (kelvin >= T_min and dome.is_outside(name, kelvin, rho, state))
+                ):
                     solved[kind] = found = Point(kelvin, p, rho)
                     return found
             except FAILURES:
@@ -67,7 +71,7 @@ def solver(name: str, keys: Keys, flash: Flash) -> PointSolver:
             flashed = flash(state, keys, a, b, True)
         except FAILURES:
             return None
-        if flashed and math.isnan(flashed.Q) and dome.is_outside(name, flashed.T, flashed.rho):
+        if flashed and math.isnan(flashed.Q) and dome.is_outside(name, flashed.T, flashed.rho, state):
             solved[kind] = flashed
         return flashed
 
@@ -118,7 +122,7 @@ def _on_isotherm(state: CP.AbstractState, key: CP.parameters, wanted: float, rho
             return rho * (1.0 + step)
         bend = 0.5 * step * (1.0 + rho * state.second_partial_deriv(key, RHO, T, RHO, T) / slope)
         rho *= math.exp(step / (1.0 + bend))
-        if abs(step) + abs(bend) < _LAST_CUBIC_STEP:
+        if _STRAIGHT * abs(step) + abs(bend) < _LAST_CUBIC_STEP:
             return rho
     return math.nan
 

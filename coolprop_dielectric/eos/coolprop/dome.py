@@ -8,6 +8,7 @@ from contextlib import suppress
 from functools import lru_cache
 
 import numpy as np
+from CoolProp import CoolProp as CP
 
 from ..._base.arrays import Array
 from ..._base.caches import clearable
@@ -41,23 +42,31 @@ def outline(name: str) -> list[list[float]]:
     return [grid, *map(list, zip(*(_saturated(name, T) for T in grid), strict=True))]
 
 
-def _around(name: str, T: float, rho: float) -> tuple[float, float] | None:
-    """Return the saturated densities, unless the outline shows that the state is not between them."""
+def _may_be_inside(name: str, T: float, rho: float) -> bool:
     grid, vapor, liquid = outline(name)
     below = bisect_right(grid, T) - 1
-    if not 0 <= below < len(grid) - 1 or rho <= vapor[below] or rho >= DENSEST * liquid[below]:
-        return None
-    return _saturated(name, T)
+    return 0 <= below < len(grid) - 1 and not (rho <= vapor[below] or rho >= DENSEST * liquid[below])
 
 
 def is_inside(name: str, T: float, rho: float) -> bool:
     """A density that was rounded from a saturated one is not."""
-    return (ends := _around(name, T, rho)) is not None and ends[0] * (1 + _MARGIN) < rho < ends[1] * (1 - _MARGIN)
+    if not _may_be_inside(name, T, rho):
+        return False
+    vapor, liquid = _saturated(name, T)
+    return vapor * (1 + _MARGIN) < rho < liquid * (1 - _MARGIN)
 
 
-def is_outside(name: str, T: float, rho: float) -> bool:
+def is_outside(name: str, T: float, rho: float, spare: CP.AbstractState) -> bool:
     """Whether it surely is. A liquid a kelvin above its boiling point may be within `_MARGIN` of a saturated one."""
-    return (ends := _around(name, T, rho)) is None or rho < ends[0] * (1 - _SURELY) or rho > ends[1] * (1 + _SURELY)
+    if not _may_be_inside(name, T, rho):
+        return True
+    is_light = rho < pool.constants(name).rho_critical
+    try:
+        spare.unspecify_phase()
+        spare.update(QT, float(is_light), T)
+    except FAILURES:
+        return False
+    return rho < spare.rhomolar() * (1 - _SURELY) if is_light else rho > spare.rhomolar() * (1 + _SURELY)
 
 
 def first_inside(name: str, T: Array, rho: Array) -> int | None:
