@@ -36,9 +36,9 @@ def median_ratio(rounds, own, peer):
     return statistics.median(seconds(own) / seconds(peer) for _ in range(rounds))
 
 
-def in_five_processes(case):
+def in_nine_processes(case):
     """A first call can be timed only once in a process, and a busy spell may double it. The median ratio counts."""
-    case.processes = 5
+    case.processes = 9
     return case
 
 

@@ -14,7 +14,7 @@ from CoolProp import CoolProp as CP
 
 import coolprop_dielectric as ours
 
-from .harness import Ratio, best_of, in_five_processes, main, seconds
+from .harness import Ratio, best_of, in_nine_processes, main, seconds
 from .speed import GAS, LNG, MILLION, NAMES, PIPELINE, states
 
 
@@ -47,7 +47,7 @@ def pyaga8_seconds_a_row(T, p, x, count=50_000):
     return best_of(3, loop)[0] / count
 
 
-@in_five_processes
+@in_nine_processes
 def own_compositions():
     T, p, x = station_log(MILLION)
     own = seconds(lambda: by_row(T, p, x)) / MILLION
