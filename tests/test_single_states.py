@@ -1,5 +1,6 @@
 """A single state on plain floats, against the same state in an array with no shortcut."""
 
+import CoolProp
 import numpy as np
 import pytest
 from CoolProp import CoolProp as CP
@@ -14,6 +15,8 @@ from .support import LNG, quiet
 
 quick = settings(max_examples=150, derandomize=True, deadline=None)
 PURE = ["Methane", "Water", "CO2", "R134a", "Helium", "Air", "R410A"]
+# Older versions refuse some of these states, or are rough at a cold liquid's vapour pressure.
+newest = pytest.mark.skipif(CoolProp.__version__ < "8.1", reason="needs CoolProp 8.1")
 
 
 def assert_same_state(fluid, **inputs):
@@ -46,6 +49,7 @@ def test_a_liquid_that_has_just_begun_to_boil_is_two_phase(fluid, T, pair):
 
 
 @quiet
+@newest
 @pytest.mark.parametrize(
     ("fluid", "T"), [("Propane", 100), ("Water", 280), ("R410A", 205), ("Propane[0.5]&IsoButane[0.5]", 130)]
 )
@@ -89,7 +93,9 @@ def test_an_energy_on_the_critical_isochore(fluid):
 
 
 @quiet
-@pytest.mark.parametrize("fluid", ["Water", "CO2", "Methane", "PR::Methane"])
+@pytest.mark.parametrize(
+    "fluid", ["Water", "Methane", *(pytest.param(f, marks=newest) for f in ("CO2", "PR::Methane"))]
+)
 @pytest.mark.parametrize("key", "HSU")
 def test_a_pressure_and_an_energy_beside_the_critical_point(fluid, key):
     T = CP.PropsSI("Tcrit", fluid) * (1 + np.geomspace(1e-7, 1e-2, 12))
@@ -108,10 +114,11 @@ def test_steam_tables_take_an_enthalpy_near_the_critical_temperature():
 
 
 @quiet
-@pytest.mark.parametrize("fluid", ["Methane", "CO2", "Air", "PR::Methane"])
-def test_an_entropy_on_the_critical_isochore(fluid):
+@pytest.mark.parametrize("fluid", ["Methane", "CO2", "Air", pytest.param("PR::Methane", marks=newest)])
+@pytest.mark.parametrize("key", "TH")
+def test_an_entropy_on_the_critical_isochore(fluid, key):
     state = "T", 1.2 * CP.PropsSI("Tcrit", fluid), "D", CP.PropsSI("rhomass_critical", fluid), fluid
-    inputs = *state[:2], "S", CP.PropsSI("S", *state), fluid
+    inputs = key, CP.PropsSI(key, *state), "S", CP.PropsSI("S", *state), fluid
     clear_caches()
     assert PropsSI("epsilon", *inputs) == pytest.approx(PropsSI("epsilon", *state), rel=1e-9)
     assert PropsSI(["epsilon", "P", "H"], *inputs) == pytest.approx(PropsSI(["epsilon", "P", "H"], *state), rel=1e-8)

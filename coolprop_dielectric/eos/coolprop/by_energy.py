@@ -86,14 +86,16 @@ def sharpen(state: CP.AbstractState, keys: Keys, a: float, b: float) -> None:
     # It stops once T has settled, which near the critical point leaves ρ up to 5 % off.
     is_loose = keys[0] == "P" and abs(kelvin / state.T_critical() - 1) < _NEAR_CRITICAL
     # It gives a vacuum for the entropy at the critical density.
-    if not (is_loose or (keys[0] == "T" and rho < _VACUUM)):
+    is_lost = rho < _VACUUM and keys[0][0] != "D"
+    if not (is_loose or is_lost):
         return
     state.specify_phase(state.phase())
+    first, second, start = parameter(keys[0]), parameter(keys[1]), rho if is_loose else state.rhomolar_critical()
     with suppress(*FAILURES):
-        if is_loose:
-            rho, kelvin = _in_both(state, P, a, parameter(keys[1]), b, rho, kelvin)
+        if keys[0] == "T":
+            rho = _on_isotherm(state, second, b, start, kelvin)
         else:
-            rho = _on_isotherm(state, parameter(keys[1]), b, state.rhomolar_critical(), kelvin)
+            rho, kelvin = _in_both(state, first, a, second, b, start, kelvin)
     state.update(DT, *((rho, kelvin) if rho > 0 < kelvin else flashed))
     state.unspecify_phase()
 
