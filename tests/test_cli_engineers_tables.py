@@ -130,3 +130,10 @@ def test_the_input_is_closed_before_it_is_replaced(tmp_path):
 def test_the_limit_of_cells(text, monkeypatch):
     monkeypatch.setattr(limits, "CELLS_IN_MEMORY", 1000)
     assert "the limit is 1000 cells" in run(*TP.split(), "-", input=csv(text)).stderr
+
+
+@pytest.mark.parametrize("name", ["AI 7", "#2", "2"])
+def test_a_unit_under_a_column_counts_however_the_column_is_named(name, tmp_path):
+    (path := tmp_path / "log.csv").write_text("T [K],AI 7,C1,p [bar]\n,wt,,\n300,10,90,50\n")
+    assert "'AI 7 [wt]' is by mass" in run("batch", path, "--column", f"{name}=C2").stderr
+    assert run("batch", path, "--column", f"{name}=C2", "--basis", "mass").exit_code == 0

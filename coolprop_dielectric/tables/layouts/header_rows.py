@@ -49,10 +49,10 @@ def rows_below(body: list[Row], header: list[str], meanings: Meanings) -> int:
 
 def has_a_unit(cells: list[str], header: list[str], meanings: Meanings) -> bool:
     """A row of "Bad" has no numbers either, so some cell must be a unit that fits its column."""
-    for label, cell in zip(header, cells, strict=False):
+    for k, (label, cell) in enumerate(zip(header, cells, strict=False), 1):
         if not cell.strip() or is_number(cell) or meanings.holds_units(label):
             continue
-        role = meanings.role(label)
+        role = next((meanings.role(key) for key in (f"#{k}", str(k)) if key in meanings.mapping), meanings.role(label))
         # Under a tag name, a single letter could be anything.
         kinds = [kind for kind in headings.KINDS if kind == role or (len(cell.strip()) > 1 and cell.strip() != "ms")]
         is_share = amounts.is_unit(cell) if role in (headings.COMPONENT, headings.AMOUNT) else amounts.scale_of(cell)
