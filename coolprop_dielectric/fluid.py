@@ -382,17 +382,22 @@ class Fluid(Generic[Value]):
             return labels.apply_lazily(task, [*inputs.values(), *self._amounts], outputs)
         # The analyses travel as one more input, so that they are aligned and chunked with the others.
         rows = [] if self._rows is None else [self._rows]
-        return labels.apply(partial(self._solve, name, tuple(inputs), phase), [*inputs.values(), *rows], outputs)
+        values = [*inputs.values(), *rows]
+        is_eager = not any(map(labels.is_lazy, values))
+        return labels.apply(partial(self._solve, name, tuple(inputs), phase, is_eager=is_eager), values, outputs)
 
-    def _solve(self, name: str | None, keys: tuple[str, ...], phase: str | None, *values: Any) -> tuple[Any, ...]:
+    def _solve(
+        self, name: str | None, keys: tuple[str, ...], phase: str | None, *values: Any, is_eager: bool = False
+    ) -> tuple[Any, ...]:
         """`_columns` for plain arrays, in their shape. Dask can pickle these arguments."""
         rows = values[-1] if len(values) > len(keys) else None
         solved = self._columns(name, Given(dict(zip(keys, values, strict=False)), phase, rows))
         if not solved.shape:
             return tuple(column.values.item() for column in solved.columns)
         arrays = [column.values for column in solved.columns]
-        # A State's fields must share their memory neither with the inputs nor with each other.
-        for k, array in enumerate(() if name else arrays):
+        # A State's fields must share their memory neither with the inputs nor with each other. It copies the mole
+        # fractions itself, when they are read, unless they are yet to be computed.
+        for k, array in enumerate(() if name else arrays[: len(states.FIELDS) if is_eager else None]):
             if not array.flags.owndata or any(array is other for other in (*values, *arrays[:k])):
                 arrays[k] = array.copy()
         return tuple(array.reshape(solved.shape) for array in arrays)

@@ -29,6 +29,33 @@ class _NoValue(ValueError, AttributeError):
     """It is an AttributeError too, so that `hasattr` answers."""
 
 
+class _Shared(dict[str, Any]):
+    """Mole fractions that may still be views of the fluid's own."""
+
+    def copied(self) -> dict[str, Any]:
+        return {name: values.copy() if hasattr(values, "copy") else values for name, values in self.items()}
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return dict, (self.copied(),)
+
+
+class _CopiedWhenRead:
+    """The two compositions are half of a long log's `State`, and are seldom read."""
+
+    def __init__(self, name: str) -> None:
+        self._name = name
+
+    def __get__(self, state: object, owner: type | None = None) -> Any:
+        if state is None or self._name not in (fields := vars(state)):
+            raise AttributeError(self._name)
+        if isinstance(fractions := fields[self._name], _Shared):
+            fields[self._name] = fractions.copied()
+        return fields[self._name]
+
+    def __set__(self, state: object, fractions: Any) -> None:
+        vars(state)[self._name] = fractions
+
+
 class State(Generic[Number, Flag, Text]):
     """The properties of a fluid at one state or an array of them, in SI units.
 
@@ -95,7 +122,7 @@ class State(Generic[Number, Flag, Text]):
         def __getattr__(self, name: str) -> Any:
             if reason := self.__dict__.get("_missing", {}).get(name):
                 raise _NoValue(reason)
-            if name in _FIELDS:
+            if name in FIELDS:
                 raise _NoValue(f"this State was stored by a release that had no {name}; calculate it again")
             raise AttributeError(f"State has no attribute {name!r}")
 
@@ -120,10 +147,11 @@ class State(Generic[Number, Flag, Text]):
         (['liquid', 'gas'], [1.52, 1.016])
         """
         fields = vars(self)
-        table = {name: fields.get(name, math.nan) for name in _FIELDS}
+        table = {name: fields.get(name, math.nan) for name in FIELDS}
         components: Iterable[str] = next((fields[name] for name in _COMPOSITIONS if name in fields), {})
         for name in _COMPOSITIONS:
-            table |= {f"{name}:{each}": fields[name][each] if name in fields else math.nan for each in components}
+            fractions = getattr(self, name, {})
+            table |= {f"{name}:{each}": fractions.get(each, math.nan) for each in components}
         return table
 
     def keys(self) -> list[str]:
@@ -142,7 +170,9 @@ class State(Generic[Number, Flag, Text]):
         return self.to_dict()[key]
 
 
-_FIELDS = [name for name in inspect.get_annotations(State) if name not in _COMPOSITIONS]
+FIELDS = [name for name in inspect.get_annotations(State) if name not in _COMPOSITIONS]
+for _name in _COMPOSITIONS:
+    setattr(State, _name, _CopiedWhenRead(_name))
 # Pickles then name the class's public home.
 State.__module__ = "coolprop_dielectric"
 
@@ -153,13 +183,13 @@ def quantities(components: Iterable[str]) -> list[Quantity]:
     fractions = [
         mole_fraction(f"{name}:{each}", side, row) for name, side in _COMPOSITIONS.items() for row, each in rows
     ]
-    return [*(TABLE[name] for name in _FIELDS), *fractions]
+    return [*(TABLE[name] for name in FIELDS), *fractions]
 
 
 def assemble(components: Iterable[str], values: Iterable[Any], reasons: Iterable[str | None] = ()) -> State:
     """Return the `State` with these values of its `quantities`, less those that have a reason to be missing."""
     names, remaining = list(components), iter(values)
-    fields = {name: next(remaining) for name in _FIELDS}
-    fields |= {name: {each: next(remaining) for each in names} for name in _COMPOSITIONS}
-    owners = [*_FIELDS, *(name for name in _COMPOSITIONS for _ in names)]
+    fields = {name: next(remaining) for name in FIELDS}
+    fields |= {name: _Shared({each: next(remaining) for each in names}) for name in _COMPOSITIONS}
+    owners = [*FIELDS, *(name for name in _COMPOSITIONS for _ in names)]
     return State(fields, {name: reason for name, reason in zip(owners, reasons, strict=False) if reason})

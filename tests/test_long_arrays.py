@@ -1,9 +1,13 @@
 """Arrays that are cut into blocks and shared among threads, against the same rows in short arrays."""
 
+import copy
+import pickle
 import threading
 
 import numpy as np
+import pandas as pd
 import pytest
+import xarray as xr
 
 from coolprop_dielectric import CompositionWarning, Fluid
 from coolprop_dielectric._base import threads
@@ -74,6 +78,22 @@ def test_every_field_of_a_long_log(fluid, T, p):
     fields = [T, p, *found.values()]
     assert all(values.flags.writeable for values in fields)
     assert not any(np.may_share_memory(a, b) for k, a in enumerate(fields) for b in fields[:k])
+
+
+@pytest.mark.parametrize("held", [np.asarray, pd.Series, xr.DataArray])
+@pytest.mark.parametrize(
+    "stored", [lambda state: state, copy.deepcopy, lambda state: pickle.loads(pickle.dumps(state, 5))]
+)
+def test_a_states_mole_fractions_are_its_own(held, stored):
+    gas = Fluid({"C1": held([0.9, 0.8]), "N2": held([0.1, 0.2])})
+    state = stored(gas.state(T=held([300.0, 310.0]), p=1e6))
+    state.composition_vapor["Methane"] *= 100
+    state.composition_liquid["Methane"][0] = 1.0
+    assert type(state.composition_vapor) is dict
+    assert np.asarray(state["composition_vapor:Methane"]) == pytest.approx([90, 80])
+    assert np.isnan(state.composition_liquid["Nitrogen"]).all()
+    assert np.asarray(gas.composition["Methane"]) == pytest.approx([0.9, 0.8])
+    assert b"_Shared" not in pickle.dumps(gas.state(T=held([300.0, 310.0]), p=1e6))
 
 
 def test_a_bad_analysis_far_down_a_log_keeps_its_reason():

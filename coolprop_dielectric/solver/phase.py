@@ -168,9 +168,14 @@ class Phase:
         return bool(np.isnan(self.rho[:1]).all() and np.isnan(self.rho).all())
 
     @lazy
-    def blank(self) -> Array:
-        """NaN where there is no such phase, and zero elsewhere."""
-        return self.rho if self.is_void else 0 * self.rho
+    def is_absent(self) -> Mask:
+        return np.isnan(self.rho)
+
+    def mole_fraction(self, row: int) -> Array:
+        """It is a view, which takes no memory, if every state has this phase or none has."""
+        if self.is_void or not self.is_absent.any():
+            return np.broadcast_to(np.nan if self.is_void else self.x[row], self.rho.shape)
+        return np.where(self.is_absent, np.nan, self.x[row])
 
     @lazy
     def outside(self) -> Mask | None:

@@ -197,9 +197,9 @@ def mole_fraction(name: str, side: Needs, row: int) -> Quantity:
 
     def read(states: SolvedStates) -> Column:
         phase = states.phases[side]
-        return Column(phase.x[row] + phase.blank, phase.failures)
+        return Column(phase.mole_fraction(row), phase.failures)
 
-    return Quantity(name, side, read, prepare=lambda states: states.phases[side].blank)
+    return Quantity(name, side, read, prepare=lambda states: states.phases[side].is_absent)
 
 
 @lru_cache(maxsize=256)

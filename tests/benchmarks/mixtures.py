@@ -51,10 +51,13 @@ def pyaga8_seconds_a_row(T, p, x, count=50_000):
 def own_compositions():
     T, p, x = station_log(MILLION)
     own = seconds(lambda: by_row(T, p, x)) / MILLION
-    whole = seconds(lambda: ours.Fluid(dict(zip(NAMES, x, strict=True))).state(T=T, p=p)) / MILLION
+    found = []
+    whole = seconds(lambda: found.append(ours.Fluid(dict(zip(NAMES, x, strict=True))).state(T=T, p=p))) / MILLION
+    reading = seconds(found[0].to_dict) / MILLION
     peer = pyaga8_seconds_a_row(T, p, x)
     yield Ratio("1e6 rows, each its own composition: rate over a pyaga8 loop", peer / own, at_least=10)
     yield Ratio("The same rows' whole state: rate over that loop", peer / whole, at_least=5)
+    yield Ratio("The same, with both phases' mole fractions then read", peer / (whole + reading))
 
 
 def first_call_seconds(count):
