@@ -395,11 +395,8 @@ class Fluid(Generic[Value]):
         if not solved.shape:
             return tuple(column.values.item() for column in solved.columns)
         arrays = [column.values for column in solved.columns]
-        # A State's fields must share their memory neither with the inputs nor with each other. It copies the mole
-        # fractions itself, when they are read, unless they are yet to be computed.
-        for k, array in enumerate(() if name else arrays[: len(states.FIELDS) if is_eager else None]):
-            if not array.flags.owndata or any(array is other for other in (*values, *arrays[:k])):
-                arrays[k] = array.copy()
+        if not name:
+            arrays = states.with_own_memory(arrays, values, is_eager)
         return tuple(array.reshape(solved.shape) for array in arrays)
 
 

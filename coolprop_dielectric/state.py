@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import inspect
 import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from typing import TYPE_CHECKING, Any, Generic
 
 from .solver.quantities import TABLE, mole_fraction
@@ -122,7 +122,7 @@ class State(Generic[Number, Flag, Text]):
         def __getattr__(self, name: str) -> Any:
             if reason := self.__dict__.get("_missing", {}).get(name):
                 raise _NoValue(reason)
-            if name in FIELDS:
+            if name in _FIELDS:
                 raise _NoValue(f"this State was stored by a release that had no {name}; calculate it again")
             raise AttributeError(f"State has no attribute {name!r}")
 
@@ -147,7 +147,7 @@ class State(Generic[Number, Flag, Text]):
         (['liquid', 'gas'], [1.52, 1.016])
         """
         fields = vars(self)
-        table = {name: fields.get(name, math.nan) for name in FIELDS}
+        table = {name: fields.get(name, math.nan) for name in _FIELDS}
         components: Iterable[str] = next((fields[name] for name in _COMPOSITIONS if name in fields), {})
         for name in _COMPOSITIONS:
             fractions = getattr(self, name, {})
@@ -170,7 +170,7 @@ class State(Generic[Number, Flag, Text]):
         return self.to_dict()[key]
 
 
-FIELDS = [name for name in inspect.get_annotations(State) if name not in _COMPOSITIONS]
+_FIELDS = [name for name in inspect.get_annotations(State) if name not in _COMPOSITIONS]
 for _name in _COMPOSITIONS:
     setattr(State, _name, _CopiedWhenRead(_name))
 # Pickles then name the class's public home.
@@ -183,13 +183,25 @@ def quantities(components: Iterable[str]) -> list[Quantity]:
     fractions = [
         mole_fraction(f"{name}:{each}", side, row) for name, side in _COMPOSITIONS.items() for row, each in rows
     ]
-    return [*(TABLE[name] for name in FIELDS), *fractions]
+    return [*(TABLE[name] for name in _FIELDS), *fractions]
+
+
+def with_own_memory(columns: Sequence[Any], inputs: Sequence[Any], is_eager: bool) -> list[Any]:
+    """Return the `quantities`' arrays, sharing memory neither with the inputs nor with each other.
+
+    An eager `State` copies its mole fractions itself, when they are read.
+    """
+    arrays = list(columns)
+    for k, array in enumerate(arrays[: len(_FIELDS) if is_eager else None]):
+        if not array.flags.owndata or any(array is other for other in (*inputs, *arrays[:k])):
+            arrays[k] = array.copy()
+    return arrays
 
 
 def assemble(components: Iterable[str], values: Iterable[Any], reasons: Iterable[str | None] = ()) -> State:
     """Return the `State` with these values of its `quantities`, less those that have a reason to be missing."""
     names, remaining = list(components), iter(values)
-    fields = {name: next(remaining) for name in FIELDS}
+    fields = {name: next(remaining) for name in _FIELDS}
     fields |= {name: _Shared({each: next(remaining) for each in names}) for name in _COMPOSITIONS}
-    owners = [*FIELDS, *(name for name in _COMPOSITIONS for _ in names)]
+    owners = [*_FIELDS, *(name for name in _COMPOSITIONS for _ in names)]
     return State(fields, {name: reason for name, reason in zip(owners, reasons, strict=False) if reason})

@@ -107,9 +107,7 @@ def by_blocks(function: Callable[[slice], Any], size: int, step: int = BLOCK) ->
     def fill(block: slice) -> None:
         values[block] = function(block)
 
-    # Threads that fill neighbouring blocks would wait for the same new page of memory.
-    pieces = list(blocks(size, step))
-    threads.each(fill, sorted(pieces, key=lambda block: block.start // step % (len(pieces) // 2 + 1)))
+    threads.each(fill, blocks(size, step))
     return values
 
 

@@ -34,7 +34,6 @@ class HarveyPrausnitz(Rule):
             SeriesMatrix([model for _, model in series], self.volumes[self._stacked].tolist()) if series else None
         )
         self._binary = [(i, j, block["k"]) for (i, j), block in ingredients.pairs_for("harvey-prausnitz").items()]
-        self._of_one = [(m.polarization_of_one, v) for m, v in zip(self.models, self.volume_list, strict=True)]
 
     def _is_plain(self, i: int) -> bool:
         """Return whether `_pure` is the model at the mixture's reduced density, so that one matrix can serve."""
@@ -88,7 +87,8 @@ class HarveyPrausnitz(Rule):
         if len(x) > _MOST_AS_FLOATS or type(self) is not HarveyPrausnitz:
             return super().polarization_function(x)
         volume = sum(map(mul, x, self.volume_list))
-        parts = [(each * own / volume, pure, own) for each, (pure, own) in zip(x, self._of_one, strict=True)]
+        components = zip(x, self.models, self.volume_list, strict=True)
+        parts = [(each * own / volume, model.polarization_of_one, own) for each, model, own in components]
 
         def of_one(T: float, rho: float) -> float:
             reduced, total = rho * volume, 0.0

@@ -19,8 +19,8 @@ _CHECKED = 500
 _MARGIN = 1e-6
 
 
-def in_place_of(exact: Susceptibility, T: Array, rho: Array, ends: tuple[float, float, float, float]) -> Susceptibility:
-    """Return χ from T and ρ, as a series for χ/ρ if one matches. `ends` are the extremes of T, and then of ρ.
+def fit(exact: Susceptibility, T: Array, rho: Array, ends: tuple[float, float, float, float]) -> Susceptibility | None:
+    """Return χ from T and ρ by a series for χ/ρ, if one matches. `ends` are the extremes of T, and then of ρ.
 
     The series is in √ρ, in which the correlations' fractional powers converge down to zero density.
     """
@@ -32,11 +32,12 @@ def in_place_of(exact: Susceptibility, T: Array, rho: Array, ends: tuple[float, 
     T_low, T_high, rho_low, rho_high = ends
     narrower, wider = 1 - _MARGIN, 1 + _MARGIN
     box = Box(T_low * narrower, T_high * wider, math.sqrt(rho_low) * narrower, math.sqrt(rho_high) * wider)
-    if isinstance(patch := Patch.fit(sample, box, math.inf), Refusal):
-        return exact
+    # With no critical density, the values are not scaled as a gas's densities are.
+    if isinstance(patch := Patch.fit(sample, box, critical_volume=math.inf), Refusal):
+        return None
 
     def series(T: Array, rho: Array) -> Array:
         return patch.at(T, np.sqrt(rho)) * rho
 
     some = slice(None, None, T.size // _CHECKED + 1)
-    return exact if (np.abs(series(T[some], rho[some]) / exact(T[some], rho[some]) - 1) > AGREEMENT).any() else series
+    return None if (np.abs(series(T[some], rho[some]) / exact(T[some], rho[some]) - 1) > AGREEMENT).any() else series

@@ -88,20 +88,19 @@ class Phase:
     def _exact(self, x: Array, T: Array, rho: Array) -> Array:
         return susceptibility(self.setup.rule.polarization(x, T, rho))
 
-    @property
-    def _chi_patch(self) -> chi_patch.Susceptibility | None:
+    def _fit_chi_patch(self) -> chi_patch.Susceptibility | None:
         """A density that was given keeps the models' own value, which `density` inverts exactly."""
         is_long = self.T.size >= FEWEST_FOR_CHI_PATCH and self.x.shape[1] == 1 and self._rho_ends[0] > 0
         if not (is_long and self.is_flashed and self.setup.options["interpolate"]) or self.setup.rule.needs_eos:
             return None
         ends = self._T_low, self._T_high, *self._rho_ends
-        return chi_patch.in_place_of(partial(self._exact, self.x), self.T, self.rho, ends)
+        return chi_patch.fit(partial(self._exact, self.x), self.T, self.rho, ends)
 
     def _susceptibility(self, rho: Array, plus: float = 0.0) -> tuple[Array, Failures]:
         rule = self.setup.rule
         if self.is_void:
             return rho, self.failures
-        patched = self._chi_patch if rho is self.rho else None
+        patched = self._fit_chi_patch() if rho is self.rho else None
         values = self._on_solved(lambda x, *state: plus + (patched(*state) if patched else self._exact(x, *state)), rho)
         if np.isfinite(values.sum()) and not values.min(initial=plus) < plus:
             return values, self.failures

@@ -62,7 +62,7 @@ def chi_function(setup: Setup, x: Sequence[float]) -> Callable[[float, float], f
 
 
 def locate(setup: Setup, inputs: dict[str, Any], phase: str | None) -> Point | None:
-    """Return the state at two of CoolProp's inputs, if it is inside the equation's limits."""
+    """Return the state at two inputs, in the order of `Keys`, if it is inside the equation's limits."""
     (first, a), (second, b) = inputs.items()
     return None if setup.composition.shape else _locator(setup, first, second, phase)(a, b)
 
@@ -106,9 +106,6 @@ def function(setup: Setup, first: str, second: str, phase: str | None, side: str
 @clearable
 @lru_cache(maxsize=256)
 def _locator(setup: Setup, first: str, second: str, phase: str | None) -> Callable[[Any, Any], Point | None]:
-    if _RANKS.get(first, _LAST) > _RANKS.get(second, _LAST):
-        ordered = _locator(setup, second, first, phase)
-        return lambda a, b: ordered(b, a)
     x = setup.fractions
     if "epsilon" in (first, second) or (solve := setup.eos.point_solver(x, (first, second), phase)) is None:
         return _nothing

@@ -17,7 +17,7 @@ from .validity import WATERS, relative_uncertainty
 
 def fields(setup: Setup, inputs: dict[str, Any], phase: str | None) -> tuple[dict[str, Any], dict[str, str]] | None:
     """Return the values, and why the others are missing; None where `solve` must be asked."""
-    found = scalar.locate(setup, dict(inputs), phase)
+    found = scalar.locate(setup, inputs, phase)
     if found is None or "Dmass" in inputs:
         return None
     T, p, rho, Q = found[:4]
