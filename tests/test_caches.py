@@ -88,10 +88,20 @@ CP.set_config_bool(CP.DONT_CHECK_PROPERTY_LIMITS, True)
 agrees("Dmolar", 90, 1e6, "Methane")
 
 enthalpy = agrees("Hmolar", 300, 1e6, "Propane")
-PropsSI("epsilon", "Hmolar", enthalpy, "P", 1e6, "Propane")
+pairs = [("P", "H"), ("T", "S"), ("D", "U"), ("H", "S")]
+
+
+def from_energies():
+    now = {key: CP.PropsSI(key, "T", 300, "P", 5e5, "Propane") for key in "TPDHSU"}
+    return [PropsSI("epsilon", a, now[a], b, now[b], "Propane") for a, b in pairs * 3]
+
+
+same = pytest.approx([PropsSI("epsilon", "T", 300, "P", 5e5, "Propane")] * 12, rel=1e-11)
+assert from_energies() == same
 CP.set_reference_state("Propane", "NBP")
 moved = agrees("Hmolar", 300, 1e6, "Propane")
 assert moved != enthalpy
+assert from_energies() == same
 assert PropsSI(["T", "epsilon"], "Hmolar", moved, "P", 1e6, "Propane")[0] == pytest.approx(300)
 
 unpaired = "Nitrogen[0.8]&SulfurHexafluoride[0.2]"

@@ -70,6 +70,40 @@ def test_a_trace_of_vapour_does_not_thin_a_cold_liquid(fluid, T):
 
 
 @quiet
+@newest
+@pytest.mark.parametrize(("fluid", "T"), [("Propane", 100), ("Water", 280), ("R410A", 205), ("PR::Propane", 120)])
+@pytest.mark.parametrize("key", ["Hmass", "Smass"])
+@pytest.mark.parametrize("Q", [-1e-13, -5e-10])
+def test_a_cold_liquid_barely_below_its_boiling_point_is_no_denser(fluid, T, key, Q):
+    p = CP.PropsSI("P", "T", T, "Q", 0, fluid)
+    liquid, vapor = CP.PropsSI(key, "P", p, "Q", [0, 1], fluid)
+    given, state = liquid + Q * (vapor - liquid), CP.AbstractState(*f"HEOS::{fluid}".split("::")[-2:])
+    state.update(*CP.generate_update_pair(CP.iP, p, CP.get_parameter_index(key), given))
+    found = [PropsSI("epsilon", name, p, key, given, fluid) for name in ("P", "P", "P|liquid")]
+    found += [*PropsSI("epsilon", "P", [p] * 2, key, given, fluid), permittivity(state)]
+    assert found == pytest.approx([PropsSI("epsilon", "P", p, "Q", 0, fluid)] * len(found), rel=1e-8)
+
+
+@quiet
+@pytest.mark.parametrize("fluid", ["Water", "R134a", "CO2", pytest.param("R410A", marks=newest)])
+@pytest.mark.parametrize("pair", ["PH", "PS", "TS"])
+@pytest.mark.parametrize(("Q", "inwards"), [(0, 1), (1, -1)])
+def test_states_on_the_saturation_line_and_on_either_side_in_turn(fluid, pair, Q, inwards):
+    for p in 0.4 * CP.PropsSI("pcrit", fluid) * np.linspace(1, 1.05, 4):
+        a, b, other = (
+            CP.PropsSI(key, "P", p, "Q", q, fluid) for key, q in zip(pair + pair[1], (Q, Q, 0.5), strict=True)
+        )
+        saturated = PropsSI("epsilon", "P", p, "Q", Q, fluid)
+        assert PropsSI("epsilon", pair[0], a, pair[1], b, fluid) == pytest.approx(saturated, rel=1e-9)
+        step = inwards * 1e-4 * abs(other - b)
+        with pytest.raises(ValueError, match="two-phase"):
+            PropsSI("epsilon", pair[0], a, pair[1], b + step, fluid)
+        outside = PropsSI("epsilon", pair[0], [a], pair[1], b - step, fluid)[0]
+        assert PropsSI("epsilon", pair[0], a, pair[1], b - step, fluid) - 1 == pytest.approx(outside - 1, rel=1e-8)
+        assert outside != pytest.approx(saturated, rel=1e-8)
+
+
+@quiet
 @pytest.mark.parametrize("fluid", ["Water", "HeavyWater"])
 def test_an_entropy_that_two_densities_of_cold_water_have_does_not_depend_on_earlier_calls(fluid):
     T = CP.PropsSI("Ttriple", fluid) + 1
@@ -102,6 +136,8 @@ def test_a_pressure_and_an_energy_beside_the_critical_point(fluid, key):
     state = "T", T, "D", CP.PropsSI("rhomass_critical", fluid) * np.linspace(0.97, 1.1, T.size), fluid
     p, given, exact = CP.PropsSI("P", *state), CP.PropsSI(key, *state), PropsSI("epsilon", *state) - 1
     assert PropsSI("epsilon", "P", p, key, given, fluid) - 1 == pytest.approx(exact, rel=1e-8)
+    if CoolProp.__version__ >= "8.1":
+        assert PropsSI("epsilon", "P|supercritical", p, key, given, fluid) - 1 == pytest.approx(exact, rel=1e-8)
     clear_caches()
     assert PropsSI("epsilon", key, given[0], "P", p[0], fluid) - 1 == pytest.approx(exact[0], rel=1e-8)
 
@@ -140,6 +176,50 @@ def test_any_inputs_after_any_others(fluid, pair, points):
         except ValueError:
             continue
         assert PropsSI("epsilon", pair[0], a, pair[1], b, fluid) - 1 == pytest.approx(exact - 1, rel=1e-7)
+
+
+@quiet
+@pytest.mark.parametrize("fluid", ["Water", "CO2", "R134a", "Helium", "R410A"])
+@pytest.mark.parametrize("pair", ["PH", "PS", "HS", "TS", "DU", "DS"])
+@pytest.mark.parametrize(("reduced_T", "reduced_p"), [(0.7, 0.8), (0.9, 0.1), (1.05, 1.3)])
+def test_a_crowd_of_near_states_from_an_energy(fluid, pair, reduced_T, reduced_p):
+    random = np.random.default_rng(0)
+    T = reduced_T * CP.PropsSI("Tcrit", fluid) * random.uniform(1, 1.04, 60) * (1.05 if fluid == "CO2" else 1)
+    p = reduced_p * CP.PropsSI("pcrit", fluid) * random.uniform(1, 1.3, 60)
+    state = "T", T, "Dmolar", CP.PropsSI("Dmolar", "T", T, "P", p, fluid), fluid
+    a, b = (CP.PropsSI(key, *state) for key in pair)
+    found = np.array([PropsSI("epsilon", pair[0], u, pair[1], v, fluid) for u, v in zip(a, b, strict=True)])
+    assert found - 1 == pytest.approx(PropsSI("epsilon", *state) - 1, rel=1e-8)
+
+
+@quiet
+@newest
+@pytest.mark.parametrize("fluid", ["R410A", "R407C", "Air"])
+@pytest.mark.parametrize(
+    ("pair", "Q"),
+    [("HS", 0.1), ("HS", 0.5), ("HS", 0.9), ("HS", 0.99), ("TS", 0.5), *((p, 0.99999) for p in ("TS", "DU", "DS"))],
+)
+@pytest.mark.parametrize("reduced_p", [0.03, 0.4])
+def test_a_pseudo_pure_fluid_boils_as_it_does_from_p_and_Q(fluid, pair, Q, reduced_p):
+    boiling = "P", reduced_p * CP.PropsSI("pcrit", fluid), "Q", Q, fluid
+    inputs = pair[0], CP.PropsSI(pair[0], *boiling), pair[1], CP.PropsSI(pair[1], *boiling), fluid
+    with pytest.raises(ValueError, match="two-phase"):
+        PropsSI("epsilon", *inputs)
+    outputs = ["P", "Q", "epsilon_liquid", "epsilon_vapor"]
+    assert PropsSI(outputs, *inputs) == pytest.approx(PropsSI(outputs, *boiling), rel=1e-6)
+
+
+@quiet
+@newest
+@pytest.mark.parametrize("fluid", ["R410A", "R407C", "Air"])
+@pytest.mark.parametrize("pair", ["PH", "PS", "TS", "DU", "HS"])
+@pytest.mark.parametrize("Q", [0, 1])
+def test_a_saturated_pseudo_pure_fluid_from_an_energy_is_one_phase(fluid, pair, Q):
+    saturated = "P", CP.PropsSI("pcrit", fluid) * np.linspace(0.05, 0.8, 12), "Q", Q, fluid
+    found = PropsSI(
+        "epsilon", pair[0], CP.PropsSI(pair[0], *saturated), pair[1], CP.PropsSI(pair[1], *saturated), fluid
+    )
+    assert found - 1 == pytest.approx(PropsSI("epsilon", *saturated) - 1, rel=1e-6)
 
 
 def test_an_enthalpy_inside_the_dome_is_no_metastable_liquid():

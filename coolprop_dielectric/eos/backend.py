@@ -63,16 +63,9 @@ class Feed(NamedTuple):
             yield tuple(present), tuple(present.values()), index
 
 
-class Point(NamedTuple):
-    """One solved state, on plain floats. The last three are NaN for one phase, or where they are not known."""
-
-    T: float
-    p: float
-    rho: float
-    Q: float = math.nan
-    rho_liquid: float = math.nan
-    rho_vapor: float = math.nan
-
+# One solved state on plain floats: T, p and ρ; then, if it is saturated, Q with the liquid's and the vapour's ρ, which
+# are NaN where they are not known. A class of its own would cost as much as a step of the iteration that finds it.
+Point = tuple[float, float, float, tuple[float, float, float] | None]
 
 # Gives what `flash` would for two inputs' values, without its set-up; None where `flash` must be asked.
 PointSolver = Callable[[float, float], Point | None]

@@ -179,10 +179,13 @@ class EquationOfState:
     def _mixture_point(self, x: Fractions, keys: Keys, phase: str | None, a: float, b: float) -> Point | None:
         self.backend.refresh(self.names)
         found = routes.point(self.backend, self.names, x, keys, phase, a, b)
-        if found and self._has_unchecked_pair and not (phase and math.isnan(found.Q)):
-            temperature, density = self.reduce(np.array([x]).T, np.array([found.T]), np.array([found.rho]))
-            return None if found.Q >= 0 or temperature < 1 < density else found
-        return found
+        if found is None or not self._has_unchecked_pair:
+            return found
+        T, _, rho, saturated = found
+        if phase and not saturated:
+            return found
+        temperature, density = self.reduce(np.array([x]).T, np.array([T]), np.array([rho]))
+        return None if saturated or temperature < 1 < density else found
 
     @lazy
     def _has_unchecked_pair(self) -> bool:

@@ -131,7 +131,7 @@ class IncompressibleBackend(Backend):
                 state = _state_of(fluid)
             try:
                 state.update(CP.PT_INPUTS, p, T)
-                return Point(T, p, state.rhomass() / mass)
+                return T, p, state.rhomass() / mass, None
             except ValueError:
                 return None
             finally:

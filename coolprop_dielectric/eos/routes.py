@@ -166,14 +166,14 @@ def point(
         return None
     if keys == ("T", "P"):
         rho = _density(mixture, x, a, b, phase, backend.interpolate)
-        return Point(a, b, rho) if rho > 0 else None
+        return (a, b, rho, None) if rho > 0 else None
     if keys not in (("T", "Q"), ("P", "Q")) or b not in (0, 1) or not backend.interpolate:
         return None
     if (values := _on_a_known_piece(saturation_series.Line(backend, names, x, b, keys[0]), a)) is None:
         return None
     other, liquid, vapor = values[:3].tolist()
     T, p = (a, other) if keys[0] == "T" else (other, a)
-    return Point(T, p, vapor if b else liquid, b)
+    return T, p, vapor if b else liquid, (b, math.nan, math.nan)
 
 
 def _density(mixture: Mixture, x: Fractions, T: float, p: float, phase: str | None, may_cache: bool) -> float:

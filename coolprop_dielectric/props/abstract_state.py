@@ -64,17 +64,18 @@ def permittivity(state: CP.AbstractState, phase: PhaseName | None = None) -> flo
 
     names, x = user_state.components(state)
     backend = user_state.backend_of(kind)
-    if 0 <= Q <= 1:
+    if -EDGE <= Q <= 1 + EDGE:
         whole = "liquid" if Q < EDGE else "gas" if Q > 1 - EDGE else None
         if whole is None and side is None:
             raise ValueError(
                 f"the state at {T:.6g} K and {state.p():.6g} Pa is two-phase, and a permittivity belongs to one "
                 "phase. Pick one with phase='gas' or phase='liquid'"
             )
-        # A trace of vapour may be much of the volume, so the whole's density is not the liquid's.
-        if side not in (None, whole) or (0 < Q < EDGE and len(names) == 1):
+        # A trace of vapour, which CoolProp lets be negative, may be much of the volume.
+        has_trace = 0 < abs(Q) < EDGE
+        if side not in (None, whole) or (has_trace and len(names) == 1):
             return _one_side(state, backend, names, side == "gas")
-        rho = state.saturated_liquid_keyed_output(RHO) if 0 < Q < EDGE else rho
+        rho = state.saturated_liquid_keyed_output(RHO) if has_trace else rho
     elif side is not None:
         coldness, density = _reduced(backend, names, x, T, rho)
         if (density >= 1 and coldness > 1) if side == "gas" else density < 1:
@@ -135,7 +136,7 @@ def _one_side(state: CP.AbstractState, backend: str, names: list[str], vapor: bo
         ]
     except FAILURES:
         # The state does not hold its phases, so they are found from its pressure and vapour fraction.
-        both = Fluid(state).state(p=state.p(), Q=state.Q())
+        both = Fluid(state).state(p=state.p(), Q=min(max(state.Q(), 0.0), 1.0))
         return float(both.epsilon_vapor if vapor else both.epsilon_liquid)
     # CoolProp calls the phase with fewer moles a litre the vapour, even if it is a heavy liquid.
     reduced = [_reduced(backend, names, x, T, rho) for x, rho in sides]

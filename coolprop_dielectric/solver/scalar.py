@@ -39,17 +39,19 @@ def chi_function(setup: Setup, x: Sequence[float]) -> Callable[[float, float], f
     if setup.estimated or rule.needs_eos:
         return lambda T, rho: math.nan
     of_one = rule.polarization_function(x) if len(x) > 1 else setup.records[0].model.polarization_of_one
-    volume = sum(map(mul, x, rule.volume_list))
-
-    def of_pure(T: float, rho: float) -> float:
-        is_inside = limits.T_min <= T <= limits.T_max and 0.0 <= rho <= limits.rho_max
-        return float(susceptibility(of_one(T, rho))) if is_inside else math.nan
+    if len(x) == 1:
+        T_min, T_max, rho_max = limits.T_min, limits.T_max, limits.rho_max
+        return lambda T, rho: (
+            float(susceptibility(of_one(T, rho))) if T_min <= T <= T_max and 0.0 <= rho <= rho_max else math.nan
+        )
+    volume, T_min, T_max = sum(map(mul, x, rule.volume_list)), rule.T_min, rule.T_max
+    contains, rising_limit = setup.limits.contains_one, rule.rising_limits.item
 
     def of_mixture(T: float, rho: float) -> float:
         reduced = rho * volume
-        if not (rho > 0.0 and rule.T_min <= T <= rule.T_max and setup.limits.contains_one(x, T, reduced)):
-            return math.nan
-        if not reduced <= rule.rising_limits.item(bin_of_one(T)):
+        if not (
+            rho > 0.0 and T_min <= T <= T_max and contains(x, T, reduced) and reduced <= rising_limit(bin_of_one(T))
+        ):
             return math.nan
         polarization = of_one(T, rho)
         if not (isinstance(polarization, float) and 0.0 < polarization < math.inf):
@@ -58,7 +60,7 @@ def chi_function(setup: Setup, x: Sequence[float]) -> Callable[[float, float], f
             return math.nan
         return float(susceptibility(polarization))  # type: ignore[arg-type]
 
-    return of_mixture if len(x) > 1 else of_pure
+    return of_mixture
 
 
 def locate(setup: Setup, inputs: dict[str, Any], phase: str | None) -> Point | None:
@@ -92,11 +94,15 @@ def function(setup: Setup, first: str, second: str, phase: str | None, side: str
     def epsilon(a: Any, b: Any) -> Any:
         if (found := find(a, b)) is None:
             return _at_few_pressures(setup, a, b, phase) if takes_few else None
-        T, _, rho, Q, liquid, vapor = found
-        if side:
-            rho = vapor if side == "vapor" else liquid
-        elif 0.0 < Q < 1.0:
-            rho = liquid if Q <= EDGE else vapor if Q >= 1 - EDGE else math.nan
+        T, _, rho, saturated = found
+        if saturated:
+            Q, liquid, vapor = saturated
+            if side:
+                rho = vapor if side == "vapor" else liquid
+            elif 0.0 < Q < 1.0:
+                rho = liquid if Q <= EDGE else vapor if Q >= 1 - EDGE else math.nan
+        elif side:
+            return None
         chi = chi_of(T, rho)
         return 1.0 + chi if chi >= 0.0 else None
 
@@ -116,8 +122,8 @@ def _locator(setup: Setup, first: str, second: str, phase: str | None) -> Callab
             return None
         if (found := solve(float(a), float(b))) is None:
             return None
-        T, p, rho, _, liquid, _ = found
-        return found if limits.contain(x, T, p, liquid if liquid > 0.0 else rho) else None
+        T, p, rho, saturated = found
+        return found if limits.contain(x, T, p, saturated[1] if saturated and saturated[1] > 0.0 else rho) else None
 
     return find
 

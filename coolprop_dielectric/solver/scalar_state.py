@@ -20,15 +20,16 @@ def fields(setup: Setup, inputs: dict[str, Any], phase: str | None) -> tuple[dic
     found = scalar.locate(setup, inputs, phase)
     if found is None or "Dmass" in inputs:
         return None
-    T, p, rho, Q = found[:4]
+    T, p, rho, saturated = found
+    Q, rho_liquid, rho_vapor = saturated or (np.nan, rho, rho)
     eos, x, names, is_split = setup.eos, setup.fractions, setup.composition.names, Q >= 0
     if is_split and (len(x) > 1 or "Q" not in inputs or 0 < min(Q, 1 - Q) <= EDGE):
         return None
     rho = float(inputs.get("Dmolar", rho))
     temperature, density = (float(each[0]) for each in eos.reduce(setup.composition.x, T, rho))  # type: ignore[arg-type]
     densities = {"": rho} if not 0 < Q < 1 else {}
-    densities |= {"_vapor": found.rho_vapor if is_split else rho} if is_split or density < 1 or temperature >= 1 else {}
-    densities |= {"_liquid": found.rho_liquid if is_split else rho} if is_split or density >= 1 else {}
+    densities |= {"_vapor": rho_vapor} if is_split or density < 1 or temperature >= 1 else {}
+    densities |= {"_liquid": rho_liquid} if is_split or density >= 1 else {}
     chi_of = scalar.chi_function(setup, x)
     chi = {each: chi_of(T, each) for each in densities.values()}
     if not sum(chi.values()) > 0:

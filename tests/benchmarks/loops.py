@@ -25,6 +25,7 @@ PURE = {
 }
 # Every pair that CoolProp takes for all of these fluids.
 PAIRS = ("TP", "TD", "TQ", "PD", "PQ", "TS", "PH", "PS", "PU", "DH", "DS", "DU", "HS")
+ROUNDS = 41
 LIQUIDS = {
     LNG: ((108, 118), (5e5, 2e6)),
     "Propane[0.6]&n-Butane[0.4]": ((270, 310), (1.5e6, 3e6)),
@@ -40,30 +41,48 @@ def worst(what, ratios, at_most):
     return Ratio(f"{what}, at worst ({name:.30})", ratios[name], at_most=at_most)
 
 
-def over_coolprop(fluid, first, a, second, b, rounds=41):
-    calls = list(zip(a.tolist(), b.tolist(), strict=True))
+def over_coolprop(fluid, first, a, second, b, rounds=ROUNDS):
+    """a and b have a row for each round, or one for all."""
+    a, b = (np.broadcast_to(values, (rounds, values.shape[-1])).tolist() for values in (a, b))
+    calls = [list(zip(u, v, strict=True)) for u, v in zip(a, b, strict=True)]
+    mine, theirs = iter(calls), iter(calls)
     # CoolProp would hand a density that it was given straight back.
     density = "Dmolar" if "D" in (first, second) else "D"
     return median_ratio(
         rounds,
-        lambda: [ours.PropsSI("epsilon", first, u, second, v, fluid) for u, v in calls],
-        lambda: [CP.PropsSI(density, first, u, second, v, fluid) for u, v in calls],
+        lambda: [ours.PropsSI("epsilon", first, u, second, v, fluid) for u, v in next(mine)],
+        lambda: [CP.PropsSI(density, first, u, second, v, fluid) for u, v in next(theirs)],
     )
+
+
+def from_pair(fluid, pair, *given):
+    """No state is asked for twice, since one that was solved before is solved sooner."""
+    a, b = (CP.PropsSI(key, *given, fluid).reshape(ROUNDS, -1) for key in pair)
+    return over_coolprop(fluid, pair[0], a, pair[1], b)
 
 
 def pure_scalars():
     ratios = {}
     for fluid, (temperatures, pressures, saturated) in PURE.items():
-        for first, second in PAIRS:
-            T, p = states(60, saturated if second == "Q" else temperatures, pressures)
-            given = ("T", T, "Q", 0 * T) if second == "Q" else ("T", T, "P", p)
-            a, b = (CP.PropsSI(key, *given, fluid) for key in (first, second))
-            ratios[f"{fluid}, {first} and {second}"] = over_coolprop(fluid, first, a, second, b)
+        for pair in PAIRS:
+            T, p = states(60 * ROUNDS, saturated if "Q" in pair else temperatures, pressures)
+            given = ("T", T, "Q", 0 * T) if "Q" in pair else ("T", T, "P", p)
+            ratios[f"{fluid}, {' and '.join(pair)}"] = from_pair(fluid, pair, *given)
     by_energy = {name: ratios.pop(name) for name in list(ratios) if name[-1] in "HSU"}
     yield worst("Scalar calls of a pure fluid, from T, p, Q or density", ratios, 1)
     yield Ratio("The same, the median", float(np.median([*ratios.values()])))
     yield worst("With an energy or an entropy", by_energy, 1)
     yield Ratio("The same, the median", float(np.median([*by_energy.values()])))
+
+
+def saturated_by_energy():
+    ratios = {}
+    for fluid, (_, _, saturated) in PURE.items():
+        T = states(60 * ROUNDS, saturated)[0]
+        for pair in ("PH", "PS"):
+            ratios[f"{fluid}, {' and '.join(pair)}"] = from_pair(fluid, pair, "T", T, "Q", np.arange(T.size) % 2.0)
+    yield worst("Saturated states from p and an energy or an entropy", ratios, 1)
+    yield Ratio("The same, the median", float(np.median([*ratios.values()])))
 
 
 def liquid_scalars():
@@ -117,4 +136,7 @@ def saturated_arrays():
 
 if __name__ == "__main__":
     warnings.simplefilter("ignore", ours.DielectricWarning)
-    main(__spec__.name, [pure_scalars, liquid_scalars, air_and_coolant, pure_states, saturated_arrays])
+    main(
+        __spec__.name,
+        [pure_scalars, saturated_by_energy, liquid_scalars, air_and_coolant, pure_states, saturated_arrays],
+    )

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from bisect import bisect_right
+from collections.abc import Callable
 from contextlib import suppress
 from functools import lru_cache
 
@@ -42,25 +43,26 @@ def outline(name: str) -> list[list[float]]:
     return [grid, *map(list, zip(*(_saturated(name, T) for T in grid), strict=True))]
 
 
-def _may_be_inside(name: str, T: float, rho: float) -> bool:
+@clearable
+@lru_cache(maxsize=256)
+def outline_test(name: str) -> Callable[[float, float], bool]:
+    """Return a function of T and ρ that is true where the outline alone shows them to be outside."""
     grid, vapor, liquid = outline(name)
-    below = bisect_right(grid, T) - 1
-    return 0 <= below < len(grid) - 1 and not (rho <= vapor[below] or rho >= DENSEST * liquid[below])
+    lightest, densest = [math.inf, *vapor[:-1], math.inf], [0.0, *(DENSEST * rho for rho in liquid[:-1]), 0.0]
+    return lambda T, rho: rho <= lightest[k := bisect_right(grid, T)] or rho >= densest[k]
 
 
-def is_inside(name: str, T: float, rho: float) -> bool:
+def is_inside(name: str, T: float, rho: float, margin: float = _MARGIN) -> bool:
     """A density that was rounded from a saturated one is not."""
-    if not _may_be_inside(name, T, rho):
+    if outline_test(name)(T, rho):
         return False
     vapor, liquid = _saturated(name, T)
-    return vapor * (1 + _MARGIN) < rho < liquid * (1 - _MARGIN)
+    return vapor * (1 + margin) < rho < liquid * (1 - margin)
 
 
-def is_outside(name: str, T: float, rho: float, spare: CP.AbstractState) -> bool:
+def is_outside(spare: CP.AbstractState, T: float, rho: float, rho_critical: float) -> bool:
     """Whether it surely is. A liquid a kelvin above its boiling point may be within `_MARGIN` of a saturated one."""
-    if not _may_be_inside(name, T, rho):
-        return True
-    is_light = rho < pool.constants(name).rho_critical
+    is_light = rho < rho_critical
     try:
         spare.unspecify_phase()
         spare.update(QT, float(is_light), T)

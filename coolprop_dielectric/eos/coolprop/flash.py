@@ -15,7 +15,8 @@ from ..._base.arrays import Array, Index, blocks
 from ..._base.errors import Failures
 from ..backend import Backend, Names, Request
 from ..equilibrium import EDGE, Equilibrium, Splits
-from . import by_energy, pool, pure
+from . import pool, pure
+from .corrections import correction
 from .guards import GuardedState, Split, explain, impose
 from .keys import VOLUMETRIC, input_pair, phase_index, reader
 from .loops import FAILURES
@@ -74,12 +75,7 @@ def _needs_fresh_state(request: Request) -> bool:
 
 def _flash(backend: Backend, result: Worksheet, request: Request, analysis: Analysis, index: Index) -> None:
     (first, a), (second, b) = sorted(request.inputs.items(), key=lambda item: item[0] not in VOLUMETRIC)
-    is_sharpened = (
-        second not in VOLUMETRIC and analysis.engine.traits.takes_patches and not (analysis.is_mixture or request.phase)
-    )
     pair, swapped = input_pair(first, second)
-    if swapped:
-        a, b = b, a
     saturated = first.startswith("Q") or second.startswith("Q")
     phase = phase_index(request.phase)
     messages: dict[int, str] = {}
@@ -90,11 +86,13 @@ def _flash(backend: Backend, result: Worksheet, request: Request, analysis: Anal
             result.rho[index] = pure.densities(analysis.engine, analysis.names[0], request.phase, T, p)
             index = index[np.isnan(result.rho[index])]
         solve_one = guarded.solver(pair, saturated)
+        correct = None if analysis.is_mixture else correction(analysis, (first, second), phase is not None)
         for i, u, v in zip(index.tolist(), a[index].tolist(), b[index].tolist(), strict=True):
             try:
-                solve_one(u, v)
-                if is_sharpened:
-                    by_energy.sharpen(state, (first, second), *((v, u) if swapped else (u, v)))
+                solve_one(*((v, u) if swapped else (u, v)))
+                if correct:
+                    correct(state, u, v)
+                    impose(state, phase)
                 _record(result, request, analysis, guarded, i, saturated)
             except FAILURES as error:
                 messages[i] = str(error)

@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 from CoolProp import CoolProp as CP
 
-PT, DT, QT = CP.PT_INPUTS, CP.DmolarT_INPUTS, CP.QT_INPUTS
+PT, DT, QT, PQ = CP.PT_INPUTS, CP.DmolarT_INPUTS, CP.QT_INPUTS, CP.PQ_INPUTS
 P, T, RHO = CP.iP, CP.iT, CP.iDmolar
 GAS = CP.iphase_gas
 

@@ -11,9 +11,10 @@ from CoolProp import CoolProp as CP
 from ..._base.caches import clearable
 from ..backend import Keys, Point, PointSolver
 from . import by_energy, dome, pool
+from .corrections import Correction, correction
 from .guards import GuardedState, impose
 from .keys import VOLUMETRIC, input_pair, phase_index
-from .loops import FAILURES, LOOP_TEMPERATURE, PT
+from .loops import FAILURES, LOOP_TEMPERATURE, PQ, PT
 from .pool import Analysis, Engine
 
 
@@ -92,48 +93,49 @@ def point_solver(engine: Engine, name: str, keys: Keys, phase: str | None) -> Po
         return None
     if VOLUMETRIC.issuperset(keys):
         return partial(_on_lent_state, lender, keys)
+    flash = partial(_flash, keys, correction(lender.analysis, keys))
     # Only a new state has the present zero of energy.
     if lender.is_reference and "Q" not in keys and (keys[0] != "T" or keys[1] in ("Smolar", "Smass")):
-        return by_energy.solver(name, keys, _flash)
-    return partial(_on_new_state, engine, name, keys)
+        return by_energy.Solver(name, keys, flash).solve
+    return partial(_on_new_state, engine, name, flash)
 
 
 def _at_pressure(lender: _Lender, temperature: float, p: float) -> Point | None:
     (rho,) = lender.densities([temperature], [p])
-    return Point(temperature, p, rho) if rho > 0 else None
+    return (temperature, p, rho, None) if rho > 0 else None
 
 
 def _on_lent_state(lender: _Lender, keys: Keys, a: float, b: float) -> Point | None:
     guarded = lender.lend()
     try:
-        found = _flash(guarded.state, keys, a, b)
+        found = _flash(keys, None, guarded.state, a, b)
     except FAILURES:
         return None
     lender.idle.append(guarded)
     return found
 
 
-def _on_new_state(engine: Engine, name: str, keys: Keys, a: float, b: float) -> Point | None:
+def _on_new_state(engine: Engine, name: str, flash: by_energy.Flash, a: float, b: float) -> Point | None:
     try:
-        return _flash(pool.create(engine, (name,)), keys, a, b, engine.traits.takes_patches)
+        return flash(pool.create(engine, (name,)), a, b)
     except FAILURES:
         return None
 
 
-def _flash(state: CP.AbstractState, keys: Keys, a: float, b: float, is_sharpened: bool = False) -> Point | None:
+def _flash(keys: Keys, correct: Correction | None, state: CP.AbstractState, a: float, b: float) -> Point | None:
     pair, swapped = input_pair(*keys)
     state.update(pair, *((b, a) if swapped else (a, b)))
-    if is_sharpened:
-        by_energy.sharpen(state, keys, a, b)
+    if correct:
+        correct(state, a, b)
     temperature, p = a if keys[0] == "T" else state.T(), a if keys[0] == "P" else state.p()
     rho, Q = state.rhomolar(), state.Q()
     if not (0 < rho < math.inf and 0 < temperature < math.inf and math.isfinite(p)):
         return None
     if not 0 <= Q <= 1:
-        return Point(temperature, p, rho)
+        return temperature, p, rho, None
     ends = [rho, rho]
     for end in (0, 1):
         if Q != end:
-            state.update(CP.PQ_INPUTS, p, end)
+            state.update(PQ, p, end)
             ends[end] = state.rhomolar()
-    return Point(temperature, p, rho, Q, *ends)
+    return temperature, p, rho, (Q, ends[0], ends[1])
