@@ -12,7 +12,7 @@ from CoolProp import CoolProp as CP
 from ..._base.coolprop_versions import slow_update
 from ..._base.lazy import lazy
 from ..backend import Request
-from .loops import DT, FAILURES, GAS, LOOP_DENSITIES, PT, RHO, P, T, is_on_a_loop, may_be_on_a_loop
+from .loops import DT, FAILURES, GAS, LOOP_DENSITIES, PQ, PT, RHO, P, T, is_on_a_loop, may_be_on_a_loop
 from .pool import Analysis, borrow, constants
 
 _SAME_DENSITY = 1e-6
@@ -98,7 +98,7 @@ class GuardedState:
         pressure = state.p()
         for end in (0, 1):
             if quality != end:
-                state.update(CP.PQ_INPUTS, pressure, end)
+                state.update(PQ, pressure, end)
                 densities[end] = state.rhomolar()
         return Split(quality, densities[0], [1.0], densities[1], [1.0])
 

@@ -15,11 +15,10 @@ from ..._base.extras import extra
 from ..._base.lazy import lazy
 from ..._base.roots import close_bracket
 from ...models.polarization import GAS_CONSTANT
-from .loops import DT, PT, QT, RHO, P, T
+from .loops import DT, PQ, PT, QT, RHO, P, T
 
 NAME = "PCPSAFT"
 
-_PQ = CP.PQ_INPUTS
 _FIRST_TEMPERATURES = (300.0, 350.0, 250.0, 450.0, 180.0, 550.0, 110.0)
 _SEARCHED_TEMPERATURES = np.geomspace(60.0, 900.0, 110)[:, None]
 _LIQUIDS = (CP.iphase_liquid, CP.iphase_supercritical_liquid)
@@ -77,7 +76,7 @@ class SaftState:
                 self._at_pressure(a * self._si.PASCAL, b * self._si.KELVIN)
             elif pair == DT:
                 self._at_density(a, b * self._si.KELVIN)
-            elif pair in (QT, _PQ):
+            elif pair in (QT, PQ):
                 self._saturate(*((b * self._si.KELVIN, a) if pair == QT else (a * self._si.PASCAL, b)))
             else:
                 raise ValueError("it takes T with p, the density or Q, and p with Q")
