@@ -7,6 +7,7 @@ from contextlib import contextmanager
 from pathlib import Path
 from unittest import SkipTest
 
+import CoolProp
 import pandas as pd
 import pytest
 from click.testing import CliRunner
@@ -47,6 +48,12 @@ PURE_FLUIDS = [fluid for fluid in available_fluids() if fluid.model != "blend"]
 MODELS = [record for fluid in shipped().fluids.values() for record in fluid.models.values()]
 
 quiet = pytest.mark.filterwarnings("ignore::coolprop_dielectric.DielectricWarning")
+# The minor release that the `test` extra holds CoolProp to. Each one revises some equations, and most add fluids.
+TESTED_COOLPROP = "8.2"
+on_the_tested_coolprop = pytest.mark.skipif(
+    not CoolProp.__version__.startswith(f"{TESTED_COOLPROP}."),
+    reason=f"it repeats CoolProp {TESTED_COOLPROP}'s numbers",
+)
 
 
 def reference(name):

@@ -1,15 +1,13 @@
 """Compositions as people write them."""
 
-import re
 import subprocess
 import sys
 
 import numpy as np
 import pandas as pd
 import pytest
-from CoolProp import CoolProp as CP
 
-from coolprop_dielectric import CompositionWarning, Fluid, PropsSI, available_fluids
+from coolprop_dielectric import CompositionWarning, Fluid, PropsSI
 from coolprop_dielectric.catalogue import coolprop_names, registry
 from coolprop_dielectric.composition.names import LUMPS, find_name
 
@@ -100,11 +98,8 @@ def test_bad_compositions_name_their_cause(spec, cause):
 
 
 def test_a_known_fluid_without_a_model_says_so():
-    without = set(CP.FluidsList()) - {fluid.name for fluid in available_fluids()}
-    with pytest.raises(
-        ValueError, match=f"CoolProp knows {re.escape(min(without))}, but there is no permittivity model"
-    ):
-        Fluid(min(without))
+    with pytest.raises(ValueError, match="CoolProp knows SES36, but there is no permittivity model"):
+        Fluid("SES36")
 
 
 def test_sums():

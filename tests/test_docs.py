@@ -13,7 +13,7 @@ import coolprop_dielectric
 from coolprop_dielectric import Fluid
 
 from .pages import commands, examples, fluid_table, validation
-from .support import ROOT, run
+from .support import ROOT, on_the_tested_coolprop, run
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 MODULES = [module.name for module in pkgutil.walk_packages(coolprop_dielectric.__path__, "coolprop_dielectric.")]
@@ -53,6 +53,7 @@ def test_docstring_examples():
     assert sum(result.failed for result in results) == 0
 
 
+@on_the_tested_coolprop
 def test_the_commands_output_is_current():
     assert commands.PAGE.read_text(encoding="utf-8") == commands.render()
 
@@ -84,10 +85,12 @@ def test_the_fluid_table_is_current():
 
 
 @pytest.mark.parametrize("name", sorted(script.stem for script in examples.FOLDER.glob("*.py")))
+@on_the_tested_coolprop
 def test_examples(name, tmp_path):
     assert examples.section(name, tmp_path) in examples.PAGE.read_text(encoding="utf-8")
 
 
+@on_the_tested_coolprop
 def test_the_validation_page_is_current_and_the_uncertainties_hold():
     assert validation.PAGE.read_text(encoding="utf-8") == validation.render()
     assert validation.results().query("group in ('gases', 'liquids')").covers.mean() >= 0.95

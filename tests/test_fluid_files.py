@@ -10,7 +10,7 @@ from scipy import constants
 from coolprop_dielectric import Fluid, PropsSI, available_fluids, load_fluids, unload_fluids
 from coolprop_dielectric.catalogue.files import read_fluid_file
 
-from .support import ROOT, fluid_document, quiet, reference
+from .support import MODELS, ROOT, fluid_document, on_the_tested_coolprop, quiet, reference
 
 pytestmark = pytest.mark.usefixtures("own_fluids")
 STATE = {"T": 300.0, "rho": 2000.0}
@@ -29,13 +29,18 @@ def test_shipped_files(path):
         # CoolProp has these two only in solution.
         if path.stem not in ("EthyleneGlycol", "Glycerol"):
             assert document["cas"] == CP.get_fluid_param_string(path.stem, "CAS")
-            volume = document["characteristic_volume"]["value"]
-            assert volume * CP.PropsSI("rhomolar_reducing", path.stem) == pytest.approx(1, rel=1e-14)
         default = document["models"][document["default_model"]]
         assert default["quality"] != "reference" or default["source"]["doi"]
         for model in document["models"].values():
             assert model["range"]["basis"]
             assert model["uncertainty"]["basis"]
+
+
+@on_the_tested_coolprop
+def test_characteristic_volumes_are_coolprops_reducing_volumes():
+    for record in MODELS:
+        if record.fluid in CP.FluidsList():
+            assert record.volume * CP.PropsSI("rhomolar_reducing", record.fluid) == pytest.approx(1, rel=1e-14)
 
 
 @pytest.mark.parametrize("path", sorted((ROOT / "fluids" / "pairs").glob("*.json")), ids=lambda path: path.stem)

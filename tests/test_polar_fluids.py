@@ -13,18 +13,18 @@ from .fitting import fit_fluids, kirkwood_fits, measurements
 from .fitting.measurements import DILUTE
 from .fitting.recipes import rms
 from .fitting.solutions import POLYOLS, molar_mass, pure_density
-from .support import MODELS, ROOT, external, fluid_document, quiet, reference
+from .pages.fluid_table import WITHOUT_A_MODEL
+from .support import MODELS, ROOT, external, fluid_document, on_the_tested_coolprop, quiet, reference
 
 # One worker then does the fits once.
 together = pytest.mark.xdist_group("fits")
 
 
-def test_coverage_and_the_list_of_the_rest():
+def test_coverage_and_the_list_of_fluids_without_a_model():
     quality = {fluid.name: fluid.quality for fluid in available_fluids()}
     assert len(quality.keys() & CP.FluidsList()) >= 120
     assert sum(value != "estimated" for value in quality.values()) >= 80
-    page = (ROOT / "docs" / "fluids.md").read_text(encoding="utf-8").partition("## Without a model")[2]
-    assert all(name in page for name in set(CP.FluidsList()) - quality.keys())
+    assert WITHOUT_A_MODEL.keys() <= set(CP.FluidsList()) - quality.keys()
 
 
 @quiet
@@ -131,6 +131,7 @@ def test_gas_points(name, unexplained):
 
 
 @together
+@on_the_tested_coolprop
 def test_the_script_repeats_the_shipped_files():
     def assert_close(new, old):
         if isinstance(old, dict | list):

@@ -18,7 +18,7 @@ from coolprop_dielectric.fluid import setup_of
 from coolprop_dielectric.models.base import Model
 from coolprop_dielectric.models.polarization import GAS_CONSTANT
 
-from .support import BINARY, LNG, ROOT, assert_same, quiet
+from .support import BINARY, LNG, ROOT, assert_same, on_the_tested_coolprop, quiet
 from .test_fast_path import scattered
 from .tools import multifluid_terms
 
@@ -142,6 +142,7 @@ def test_a_model_written_for_arrays_serves_any_number_of_states(count, monkeypat
     np.testing.assert_allclose(argon.permittivity(T=T, p=GAS_CONSTANT * T) - 1, 12e-6, rtol=1e-4)
 
 
+@on_the_tested_coolprop
 def test_the_stored_terms_are_what_their_script_writes():
     stored, fresh = json.loads(TERMS.read_bytes()), json.loads(json.dumps(multifluid_terms.document()))
     assert all(block["source"]["citation"] for block in stored["departure_functions"].values())

@@ -7,7 +7,7 @@ import numpy as np
 from coolprop_dielectric import available_fluids
 from coolprop_dielectric.catalogue.registry import shipped
 
-from ..support import ROOT
+from ..support import ROOT, TESTED_COOLPROP
 
 PAGE = ROOT / "docs" / "fluids.md"
 WITHOUT_A_MODEL = {
@@ -55,6 +55,7 @@ def render():
         lines.append("| " + " | ".join([*cells, uncertainty_span(fluid), source]) + " |")
     lines += ["", "## Without a model", "", "| Fluid | Reason |", "| --- | --- |"]
     lines += [f"| {name} | {reason} |" for name, reason in WITHOUT_A_MODEL.items()]
+    lines.append(f"| Any that CoolProp gains after {TESTED_COOLPROP} | it needs a [fluid file](file-formats.md) |")
     return "\n".join(lines) + "\n"
 
 

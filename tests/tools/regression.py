@@ -1,10 +1,12 @@
-"""Calls whose results, errors and warnings are kept as regression values: python -m tests.tools.regression
+"""Calls whose outcomes are kept as regression values: python -m tests.tools.regression
 
-The values are this package's own output at commit 2989cf2, and no evidence that it is right.
+The values are this package's own output, and no evidence that it is right. A number that is CoolProp's is not kept,
+but compared with the installed CoolProp. The script rewrites only the calls whose outcome has changed.
 """
 
 import json
 import warnings
+from contextlib import suppress
 from functools import partial
 from itertools import product
 from pathlib import Path
@@ -14,7 +16,13 @@ from CoolProp import CoolProp as CP
 
 from coolprop_dielectric import Fluid, PropsSI, State, metrology, polar, sensors
 
+from ..support import assert_same
+
 VALUES = Path(__file__).resolve().parent.parent / "data" / "regression.jsonl"
+# Relative. A record has a tolerance of its own where an iteration or a difference quotient is behind it.
+TOLERANCE, BUDGET_TOLERANCE = 1e-12, 1e-7
+# Stands for a number that the installed CoolProp gives too.
+COOLPROPS = "CoolProp's"
 
 BINARY = "Methane[0.9]&Ethane[0.1]"
 GAS = "C1=90, C2=4, C3=1, N2=3, CO2=2"
@@ -27,18 +35,59 @@ FIELDS = (
     "T p rho Z epsilon uncertainty in_range phase status vapor_fraction epsilon_vapor epsilon_liquid rho_vapor "
     "rho_liquid uncertainty_vapor uncertainty_liquid composition_vapor composition_liquid"
 ).split()
+COOLPROP_KEYS = {"T": "T", "p": "P", "rho": "Dmolar"}
 # A gas, a liquid, a dense fluid, a split or near one, and three impossible states.
 T_COLUMN = [300.0, 120.0, 250.0, 170.0, -1.0, np.nan, 300.0]
 P_COLUMN = [5e6, 2e6, 3e7, 1.9e6, 1e6, 1e6, 0.0]
 
 
+def _from_coolprop(key, inputs, fluid):
+    with suppress(ValueError, TypeError):
+        return CP.PropsSI(key, *inputs, fluid)
+    return np.nan
+
+
+def _unpinned(ours, theirs):
+    """Return our numbers, with `COOLPROPS` in the place of those that are CoolProp's."""
+    is_theirs = np.isclose(ours, theirs, rtol=TOLERANCE, atol=0) & np.isfinite(ours)
+    return np.where(is_theirs, COOLPROPS, np.asarray(ours, dtype=object))
+
+
 def _props(*args, **options):
-    return f"PropsSI{args!r} {options or ''}".strip(), partial(PropsSI, *args, **options)
+    def call():
+        ours = PropsSI(*args, **options)
+        keys, *inputs, fluid = args
+        if isinstance(keys, str) or not _is_flashed_by_coolprop(fluid):
+            return ours
+        theirs = np.broadcast_arrays(*(_from_coolprop(key, inputs, fluid) for key in keys))
+        return _unpinned(ours, np.stack(theirs, axis=-1))
+
+    return f"PropsSI{args!r} {options or ''}".strip(), call
+
+
+def _is_flashed_by_coolprop(fluid):
+    return isinstance(fluid, str) and not set(fluid) & set("&=.") and "PCPSAFT" not in fluid
+
+
+def _pure_state(state, fluid, inputs):
+    """Return a pure fluid's fields. A phase's uncertainty is per unit of its density, which is CoolProp's."""
+    given = [each for name, value in inputs.items() for each in (COOLPROP_KEYS.get(name, name), value)]
+    theirs = {name: _from_coolprop(key, given, fluid) for name, key in COOLPROP_KEYS.items()}
+    theirs["Z"] = theirs["p"] / (theirs["rho"] * _from_coolprop("gas_constant", given, fluid) * theirs["T"])
+    for name, Q in (("rho_liquid", 0), ("rho_vapor", 1)):
+        theirs[name] = _from_coolprop("Dmolar", [*given[:2], "Q", Q], fluid) if "Q" in inputs else theirs["rho"]
+    fields = plain(state)
+    for side in ("", "_liquid", "_vapor"):
+        if hasattr(state, f"uncertainty{side}"):
+            with np.errstate(invalid="ignore"):
+                fields[f"uncertainty{side}"] = np.divide(fields[f"uncertainty{side}"], fields[f"rho{side}"])
+    return fields | {name: _unpinned(fields[name], values) for name, values in theirs.items() if hasattr(state, name)}
 
 
 def _method(fluid, method, options=None, **inputs):
     def call():
-        return getattr(Fluid(fluid, **options or {}), method)(**inputs)
+        result = getattr(Fluid(fluid, **options or {}), method)(**inputs)
+        return _pure_state(result, fluid, inputs) if method == "state" and _is_flashed_by_coolprop(fluid) else result
 
     return f"Fluid({fluid!r}, {options or ''}).{method}{inputs}", call
 
@@ -172,11 +221,12 @@ def calls():
 
 
 def plain(value):
-    """Return a result as JSON's types."""
+    """Return a result as JSON's types. Of a status it keeps whether it is "ok", and not the words."""
     if isinstance(value, State):
-        return {name: _attempt(partial(getattr, value, name)) for name in FIELDS}
+        fields = {name: _attempt(partial(getattr, value, name)) for name in FIELDS}
+        return fields | {"status": plain(np.asarray(value.status) == "ok")}
     if isinstance(value, metrology.Estimate):
-        return plain({"value": value.value, "status": value.status, "budget": value.budget})
+        return plain({"value": value.value, "status": np.asarray(value.status) == "ok", "budget": value.budget})
     if isinstance(value, dict):
         return {key: plain(entry) for key, entry in value.items()}
     return np.asarray(value).tolist()
@@ -186,16 +236,37 @@ def _attempt(call):
     try:
         return plain(call())
     except (ValueError, TypeError) as error:
-        return f"{'ValueError' if isinstance(error, ValueError) else 'TypeError'}: {error}"
+        return "ValueError" if isinstance(error, ValueError) else "TypeError"
 
 
 def outcome(call):
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always")
         result = _attempt(call)
-    return {"result": result, "warnings": [f"{each.category.__name__}: {each.message}" for each in caught]}
+    return {"result": result, "warnings": [each.category.__name__ for each in caught]}
+
+
+def recorded():
+    return {record["call"]: record for record in map(json.loads, VALUES.read_text(encoding="utf-8").splitlines())}
+
+
+def assert_as_recorded(found, record):
+    result, expected = found["result"], record["result"]
+    if isinstance(result, dict) and isinstance(expected, dict) and "budget" in expected:
+        assert_same(result["budget"], expected["budget"], BUDGET_TOLERANCE)
+        result = result | {"budget": expected["budget"]}
+    assert_same(result, expected, record.get("tolerance", TOLERANCE))
+    assert found["warnings"] == record["warnings"]
 
 
 if __name__ == "__main__":
-    lines = (json.dumps({"call": name, **outcome(call)}, ensure_ascii=False) + "\n" for name, call in calls().items())
+    earlier, lines = recorded(), []
+    for name, call in calls().items():
+        record, found = earlier.get(name, {"call": name}), outcome(call)
+        try:
+            assert_as_recorded(found, record)
+        except (AssertionError, KeyError) as change:
+            print(name, str(change).partition("\n")[0])
+            record |= found
+        lines.append(json.dumps(record, ensure_ascii=False) + "\n")
     VALUES.write_text("".join(lines), encoding="utf-8")
