@@ -64,7 +64,7 @@ class Fluid(Generic[Value]):
             arrays, or be a pandas or polars frame, for a composition that varies from state to state. Dask's
             arrays and frames stay lazy. One of CoolProp's `AbstractState`s gives its composition and its backend.
         backend: The equation of state: "HEOS" (the default), "GERG2008", another of CoolProp's, or "PCPSAFT".
-        mixing: "harvey-prausnitz", "bruggeman", "dilute-polar", "oster" or "bottcher".
+        mixing: "harvey-prausnitz-debye", "harvey-prausnitz", "bruggeman", "dilute-polar", "oster" or "bottcher".
         model: The name of a pure-fluid model, or a dict of such names by component.
         substitutes: What to count a name as, such as ``{"C6+": {"C6": 60, "C7": 30, "C8": 10}}``.
         trace_limit: The largest mole fraction that may get a stand-in where the backend cannot pair it.
@@ -113,7 +113,7 @@ class Fluid(Generic[Value]):
 
     def __getstate__(self) -> dict[str, Any]:
         own = {name: value for name, value in vars(self).items() if name not in _OWN_ATTRIBUTES}
-        lazy = {"lazy": (tuple(self._recipe), self._amounts), "version": pickling.LAZY_VERSION} if self._recipe else {}
+        lazy = {"lazy": (tuple(self._recipe), self._amounts)} if self._recipe else {}
         return pickling.store(self._setup) | {"rows": self._rows, "attributes": own} | lazy
 
     def __setstate__(self, saved: dict[str, Any]) -> None:

@@ -52,7 +52,7 @@ quiet = pytest.mark.filterwarnings("ignore::coolprop_dielectric.DielectricWarnin
 TESTED_COOLPROP = "8.2"
 on_the_tested_coolprop = pytest.mark.skipif(
     not CoolProp.__version__.startswith(f"{TESTED_COOLPROP}."),
-    reason=f"it repeats CoolProp {TESTED_COOLPROP}'s numbers",
+    reason="it repeats another CoolProp's numbers",
 )
 
 

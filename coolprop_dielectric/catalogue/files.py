@@ -17,7 +17,7 @@ from .._base.uncertainty import principal_axes
 from .records import FluidRecord, ModelRecord
 
 # What is written here, and the newest that is read.
-FORMAT_VERSION, NEWEST_FORMAT_VERSION = 1, 3
+FORMAT_VERSION = 4
 MAX_FILE_BYTES = 1_000_000
 
 
@@ -50,18 +50,12 @@ def write_fluid_file(path: Path, document: dict[str, Any], overwrite: bool) -> N
 def check_document(document: Any) -> None:
     """Raise a ValueError that names the field, unless `document` is a sound fluid file."""
     version = document.get("format_version") if isinstance(document, dict) else None
-    if isinstance(version, int | float) and version > NEWEST_FORMAT_VERSION:
-        raise FieldError(
-            ["format_version"], f"{version} is newer than {NEWEST_FORMAT_VERSION}; upgrade coolprop-dielectric"
-        )
+    if isinstance(version, int | float) and version > FORMAT_VERSION:
+        raise FieldError(["format_version"], f"{version} is newer than {FORMAT_VERSION}; upgrade coolprop-dielectric")
     _check_schema(document)
-    if "miscible" in document:
-        if version == 1:
-            raise FieldError(["miscible"], "needs format_version 2")
-        if document["miscible"].get("T_min_K", 0) > document["miscible"].get("T_max_K", math.inf):
-            raise FieldError(["miscible", "T_min_K"], "is above T_max_K")
-    if "phase_split" in document and version != 3:
-        raise FieldError(["phase_split"], "needs format_version 3")
+    for key in document.keys() & {"miscible", "phase_split"}:
+        if document[key].get("T_min_K", 0) > document[key].get("T_max_K", math.inf):
+            raise FieldError([key, "T_min_K"], "is above T_max_K")
     for path, value in _leaves(document, ()):
         if isinstance(value, float) and not math.isfinite(value):
             raise FieldError(path, f"{value} is not a finite number")
@@ -75,14 +69,12 @@ def check_document(document: Any) -> None:
     if record.default_model not in record.models:
         raise FieldError(["default_model"], f"{record.default_model!r} is not one of {list(record.models)}")
     for model in record.models.values():
-        _check_uncertainty(model, version)
+        _check_uncertainty(model)
         _check_model(model)
 
 
-def _check_uncertainty(model: ModelRecord, version: object) -> None:
+def _check_uncertainty(model: ModelRecord) -> None:
     stated, path = model.block["uncertainty"], ["models", model.name, "uncertainty"]
-    if "continuous" in stated and version == 1:
-        raise FieldError([*path, "continuous"], "needs format_version 2")
     for k, region in enumerate(stated.get("regions", ())):
         if not stated.get("continuous"):
             for key in region.keys() & {"growth", "rho_min_mol_m3"}:
@@ -178,6 +170,8 @@ def _check_model(record: ModelRecord) -> None:
     path, limits = ["models", record.name], record.range
     if limits.T_min > limits.T_max:
         raise FieldError([*path, "range", "T_min_K"], "is above T_max_K")
+    if limits.rho_min >= limits.rho_max:
+        raise FieldError([*path, "range", "rho_min_mol_m3"], "is not below rho_max_mol_m3")
     if stored := record.block.get("covariance"):
         try:
             for term in stored["terms"]:

@@ -15,6 +15,8 @@ from ..models import KINDS
 from ..models.base import Block, Model
 from .uncertainty import relative_uncertainty, within
 
+WATERS = frozenset({"Water", "HeavyWater"})
+
 
 @record
 class Region:
@@ -23,6 +25,7 @@ class Region:
     T_min: float
     T_max: float
     rho_max: float
+    rho_min: float = 0.0
 
     @classmethod
     def from_json(cls, block: Block) -> Region:
@@ -30,6 +33,7 @@ class Region:
             float(block.get("T_min_K", 0.0)),
             float(block.get("T_max_K", np.inf)),
             float(block.get("rho_max_mol_m3", np.inf)),
+            float(block.get("rho_min_mol_m3", 0.0)),
         )
 
 
@@ -41,6 +45,7 @@ class ModelRecord:
     name: str
     volume: float  # characteristic, m³/mol
     block: Block
+    mixes_with_water: bool = False  # as a liquid, in all proportions
 
     @lazy
     def model(self) -> Model:
@@ -75,8 +80,13 @@ class FluidRecord:
     components: Mapping[str, float] = field(default_factory=dict)
     saft: Mapping[str, float] = field(default_factory=dict)
 
+    @property
+    def default(self) -> ModelRecord:
+        return self.models[self.default_model]
+
     @classmethod
-    def from_json(cls, document: Mapping[str, Any], name: str) -> FluidRecord:
+    def from_json(cls, document: Mapping[str, Any], name: str, mixes_with_water: bool = False) -> FluidRecord:
+        """`mixes_with_water` counts where the file is silent."""
         identity = (name, document.get("cas", ""), tuple(document.get("aliases", ())))
         if "blend" in document:
             return cls(*identity, components=document["blend"]["mole_fractions"])
@@ -84,5 +94,6 @@ class FluidRecord:
         if "models" not in document:
             return cls(*identity, saft=saft)
         volume = float(document["characteristic_volume"]["value"])
-        models = {key: ModelRecord(name, key, volume, block) for key, block in document["models"].items()}
+        mixes = document.get("mixes_with_water", mixes_with_water)
+        models = {key: ModelRecord(name, key, volume, block, mixes) for key, block in document["models"].items()}
         return cls(*identity, document.get("default_model", next(iter(models))), models, saft=saft)

@@ -62,12 +62,15 @@ class Catalogue:
         if "pair" in document:
             return self._with_pair(path, document)
         name = self.name(document["name"]) or document["name"].strip()
-        record = FluidRecord.from_json(document, name)
+        earlier = self.fluids.get(name)
+        record = FluidRecord.from_json(
+            document, name, bool(earlier and earlier.models and earlier.default.mixes_with_water)
+        )
         for field, spellings in (("aliases", record.aliases), ("cas", [record.cas] if record.cas else [])):
             for spelling in spellings:
                 if (owner := self.name(spelling)) not in (None, name):
                     raise ValueError(f"{path}: field '{field}': {spelling!r} already means {owner}")
-        if earlier := self.fluids.get(name):
+        if earlier:
             if bool(earlier.components) != bool(record.components):
                 kind = "a blend" if earlier.components else "a pure fluid"
                 raise ValueError(f"{path}: field 'name': {name} is already {kind}; choose another name")

@@ -97,7 +97,10 @@ basis = click.option(
 fluid_options = stack(
     click.option("--backend", help="Equation of state: HEOS (default), GERG2008, PR, SRK, PCPSAFT, ..."),
     click.option(
-        "--mixing", default="harvey-prausnitz", show_default=True, help="Or bruggeman, dilute-polar, oster, bottcher."
+        "--mixing",
+        default="harvey-prausnitz-debye",
+        show_default=True,
+        help="Or harvey-prausnitz, bruggeman, dilute-polar, oster, bottcher.",
     ),
     basis,
     click.option("--model", help="A named pure-fluid model, in place of the default."),

@@ -8,12 +8,12 @@ from typing import Any
 import numpy as np
 
 from .._base.arrays import Array, Index
+from ..catalogue.records import WATERS
 from ..composition.analysis import NoUsableAnalysis
 from ..energy import from_composition
 from ..fluid import Fluid
 from ..metrology import compressibility_budget
 from ..solver.options import PhaseName
-from ..solver.validity import WATERS
 from ..tables.chunk import Chunk
 from ..tables.columns.amounts import MASS, MOLE, VOLUME
 from ..tables.plant import Plant, States

@@ -1,4 +1,4 @@
-"""Fit Harvey–Prausnitz's binary parameter to measurements on a two-component mixture."""
+"""Fit the mixing rule's binary parameter to measurements on a two-component mixture."""
 
 from __future__ import annotations
 
@@ -6,7 +6,7 @@ import os
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -17,13 +17,16 @@ from .._base.labels import same_labels
 from ..catalogue import registry
 from ..catalogue.files import FORMAT_VERSION, write_fluid_file
 from ..fluid import Fluid, setup_of
-from ..mixing.harvey_prausnitz import HarveyPrausnitz
+from ..mixing import DEFAULT_RULE, RULES, harvey_prausnitz
 from ..models.polarization import susceptibility
 from ..solver.volumetric import pure_name
 from .least_squares import Fit, fields_of, least_squares, stated_uncertainty
 
 if TYPE_CHECKING:
     from ..solver.options import PhaseName
+
+# The span of the published rule's k in a pair file.
+_LOWEST_K, _HIGHEST_K = -0.2, 1.0
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -41,11 +44,17 @@ class BinaryFit(Fit):
 
     pair: tuple[str, str]
     _note: str = field(repr=False)
+    # The k that the published rule needs for the same points, if a pair file can hold it.
+    _published_k: float | None = field(repr=False, default=None)
+    # A fit that was stored before the default rule changed is of the published one.
+    _rule: str = field(repr=False, default=harvey_prausnitz.NAME)
 
     def save(
         self, path: str | os.PathLike[str], *, citation: str = "Own measurements", overwrite: bool = False
     ) -> None:
         """Write a pair file. `load_fluids(path)` puts it to use.
+
+        The file also holds the k that ``mixing="harvey-prausnitz"`` needs for the same points.
 
         Args:
             path: The file to write.
@@ -65,8 +74,11 @@ class BinaryFit(Fit):
         ['CarbonDioxide & n-Dodecane']
         >>> unload_fluids()
         """
-        block = {"k": self.values["k"], "source": {"citation": citation}, "note": self._note}
-        document = {"format_version": FORMAT_VERSION, "pair": list(self.pair), "harvey-prausnitz": block}
+        source = {"citation": citation}
+        document: dict[str, Any] = {"format_version": FORMAT_VERSION, "pair": list(self.pair)}
+        document[self._rule] = {"k": self.values["k"], "source": source, "note": self._note}
+        if self._published_k is not None:
+            document[harvey_prausnitz.NAME] = {"k": self._published_k, "source": source}
         write_fluid_file(Path(path), document, overwrite)
 
 
@@ -84,7 +96,7 @@ def fit_binary(
     backend: str | None = None,
     u_epsilon: ArrayLike | None = None,
 ) -> BinaryFit:
-    """Fit the Harvey–Prausnitz rule's binary parameter k to a two-component mixture's permittivities.
+    """Fit the default mixing rule's binary parameter k to a two-component mixture's permittivities.
 
     Args:
         first: The name of one pure fluid.
@@ -135,22 +147,26 @@ def fit_binary(
         density = state.rho
     setup = setup_of(fluid)
 
-    def predict(values: Mapping[str, float]) -> Array:
-        rule = HarveyPrausnitz(setup.rule.ingredients.with_pairs({(0, 1): {"harvey-prausnitz": values}}))
-        return susceptibility(rule.polarization(setup.composition.x, T, density))
-
     uncertainty = stated_uncertainty("u_epsilon", u_epsilon, measured)
-    fit = least_squares(
-        predict,
-        measured - 1,
-        {"k": 0.0},
-        {"k": 0.1},
-        {"k": "1"},
-        uncertainty=uncertainty,
-        spread=measured,
-    )
+
+    def fit_to(mixing: str) -> Fit:
+        def predict(values: Mapping[str, float]) -> Array:
+            rule = RULES[mixing](setup.rule.ingredients.with_pairs({(0, 1): {mixing: values}}))
+            return susceptibility(rule.polarization(setup.composition.x, T, density))
+
+        return least_squares(
+            predict, measured - 1, {"k": 0.0}, {"k": 0.1}, {"k": "1"}, uncertainty=uncertainty, spread=measured
+        )
+
+    fit, published_k = fit_to(DEFAULT_RULE), fit_to(harvey_prausnitz.NAME).values["k"]
     deviation = 100 * np.abs(fit.residuals / measured).mean()
     note = (
         f"Fitted to {T.size} points from {T.min():g} to {T.max():g} K, which it gives to {deviation:.2f} % in epsilon."
     )
-    return BinaryFit(**fields_of(fit), pair=(names[0], names[1]), _note=note)
+    return BinaryFit(
+        **fields_of(fit),
+        pair=(names[0], names[1]),
+        _note=note,
+        _published_k=published_k if _LOWEST_K <= published_k <= _HIGHEST_K else None,
+        _rule=DEFAULT_RULE,
+    )

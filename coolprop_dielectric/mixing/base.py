@@ -42,6 +42,10 @@ class Ingredients:
     volumes: Array  # characteristic, m³/mol
     volumetrics: Volumetrics
     pairs: Pairs
+    # For each component, the model that knows the lone molecule. It is its own, unless that was fitted to a liquid.
+    molecules: Sequence[Model]
+    # The positions of water with each liquid that mixes with it in all proportions.
+    aqueous_pairs: Sequence[tuple[int, int]] = ()
 
     def pairs_for(self, rule: str) -> dict[tuple[int, int], Block]:
         return {pair: blocks[rule] for pair, blocks in self.pairs.items() if rule in blocks}
@@ -66,6 +70,8 @@ class Rule(ABC):
     polar_uncertainty = 0.05
     # Its own figure for water with another polar fluid, and the most that a dipole among nonpolar neighbours adds.
     aqueous_uncertainty, dilution_uncertainty = 0.0, np.inf
+    # The share of a dipole's polarization beyond the dilute gas's that is in doubt among nonpolar neighbours.
+    dilution_share = 1.0
     no_value = "the model gives no physical permittivity at this state"
     # Where the rule's own parameters hold, K.
     T_min, T_max = 0.0, np.inf
@@ -75,6 +81,13 @@ class Rule(ABC):
         self.models = ingredients.models
         self.volumes = ingredients.volumes
         self.volume_list: list[float] = self.volumes.tolist()
+        self.is_polar = [molecule.is_polar for molecule in ingredients.molecules]
+        # The pair files' blocks that it uses.
+        self.fitted_pairs: Mapping[tuple[int, int], Block] = {}
+
+    def unlike_dipoles_uncertainty(self, i: int, j: int) -> float:
+        """Return its own figure for two polar components with no binary parameter, if that depends on the pair."""
+        return 0.0
 
     @abstractmethod
     def contributions(self, x: Array, T: Array, rho: Array) -> Array:
@@ -94,6 +107,9 @@ class Rule(ABC):
 
     def polarization_function(self, x: Sequence[float]) -> Callable[[Any, Any], Any]:
         """Return `polarization` of one composition, for T and ρ as plain floats."""
+        return self._through_arrays(x)
+
+    def _through_arrays(self, x: Sequence[float]) -> Callable[[Any, Any], Any]:
         column = np.array([x]).T
 
         def of_one(T: float, rho: float) -> float:

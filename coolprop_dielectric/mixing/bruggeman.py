@@ -2,10 +2,14 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from .._base.arrays import Array
+from ..models.base import Block
 from ..models.polarization import kirkwood, kirkwood_slope, susceptibility
+from .base import Ingredients
 from .harvey_prausnitz import HarveyPrausnitz
 
 _ITERATIONS, _SETTLED = 50, 1e-9
@@ -33,6 +37,12 @@ class Bruggeman(HarveyPrausnitz):
 
     # From 33 measured binary liquids: see docs/accuracy.md.
     polar_uncertainty, aqueous_uncertainty, dilution_uncertainty = 0.09, 0.28, 0.05
+
+    def _published_pairs(self, ingredients: Ingredients) -> dict[tuple[int, int], Block]:
+        return {}
+
+    def _takes_floats(self, x: Sequence[float]) -> bool:
+        return False
 
     def _mixed(self, x: Array, T: Array, rho: Array) -> tuple[Array, Array, Array]:
         """Return the volume fractions, the pure fluids' χ, and the mixture's."""

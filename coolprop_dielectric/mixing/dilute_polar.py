@@ -2,10 +2,13 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from .._base.arrays import Array
 from .._base.lazy import lazy
+from .base import Ingredients
 from .harvey_prausnitz import HarveyPrausnitz
 
 
@@ -15,6 +18,11 @@ class DilutePolar(HarveyPrausnitz):
     A trace thus has its dilute gas's. When all components are polar, or none is, this is the plain rule.
     """
 
+    def __init__(self, ingredients: Ingredients) -> None:
+        super().__init__(ingredients)
+        # It applies the pairs' k, but their figures of uncertainty belong to the rule that they were fitted to.
+        self.fitted_pairs = {}
+
     @lazy
     def _polar(self) -> list[int]:
         polar = [i for i, model in enumerate(self.models) if model.is_polar]
@@ -22,6 +30,9 @@ class DilutePolar(HarveyPrausnitz):
 
     def _is_plain(self, i: int) -> bool:
         return i not in self._polar
+
+    def _takes_floats(self, x: Sequence[float]) -> bool:
+        return False
 
     def _share(self, i: int, fractions: Array) -> Array | float:
         """Return the share of the reduced density that a component's model is taken at."""

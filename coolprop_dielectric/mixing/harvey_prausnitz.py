@@ -4,17 +4,34 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 from operator import mul
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from .._base.arrays import Array, average, weigh
+from ..models.base import Block
 from ..models.series import Series
 from .base import Ingredients, Rule
 from .series_matrix import SeriesMatrix
 
+NAME = "harvey-prausnitz"
+
 # Up to this many components, one state is quicker on plain floats than through the matrix.
 _MOST_AS_FLOATS = 12
+
+
+# Takes a component's position, the volume fractions, T and the reduced density.
+_OfComponent = Callable[[int, Array, Array, Array], Array]
+
+
+class BinaryTerm(NamedTuple):
+    """φ_i φ_j k δ (P_i + P_j), with the functions that give those polarizations and their slopes."""
+
+    i: int
+    j: int
+    k: float
+    polarization: _OfComponent
+    slopes: _OfComponent
 
 
 class HarveyPrausnitz(Rule):
@@ -33,10 +50,19 @@ class HarveyPrausnitz(Rule):
         self._stack = (
             SeriesMatrix([model for _, model in series], self.volumes[self._stacked].tolist()) if series else None
         )
-        self._binary = [(i, j, block["k"]) for (i, j), block in ingredients.pairs_for("harvey-prausnitz").items()]
+        self.fitted_pairs = self._published_pairs(ingredients)
+        self._binary = self._binary_terms()
+
+    def _published_pairs(self, ingredients: Ingredients) -> dict[tuple[int, int], Block]:
+        """Return the blocks whose k was fitted to the rule as published."""
+        return ingredients.pairs_for(NAME)
+
+    def _binary_terms(self) -> list[BinaryTerm]:
+        pairs = self._published_pairs(self.ingredients)
+        return [BinaryTerm(i, j, block["k"], self._pure, self._pure_slopes) for (i, j), block in pairs.items()]
 
     def _is_plain(self, i: int) -> bool:
-        """Return whether `_pure` is the model at the mixture's reduced density, so that one matrix can serve."""
+        """Return whether `_in_mixture` is the model at the mixture's reduced density, so that one matrix can serve."""
         return True
 
     def _reduce(self, x: Array, rho: Array) -> tuple[Array, Array]:
@@ -55,10 +81,17 @@ class HarveyPrausnitz(Rule):
         by_T, by_rho = self.models[i].slopes(T, reduced / self.volumes[i])
         return np.where(fractions[i] == 0, 0.0, [by_T, by_rho / self.volumes[i]])
 
+    def _in_mixture(self, i: int, fractions: Array, T: Array, reduced: Array) -> Array:
+        """Return the polarization that a component has among the others. Here it is the pure fluid's."""
+        return self._pure(i, fractions, T, reduced)
+
+    def _in_mixture_slopes(self, i: int, fractions: Array, T: Array, reduced: Array) -> Array:
+        return self._pure_slopes(i, fractions, T, reduced)
+
     def _binary_parts(self, fractions: Array, T: Array, reduced: Array) -> list[tuple[int, Array]]:
         return [
-            (own, fractions[i] * fractions[j] * k * reduced * self._pure(own, fractions, T, reduced))
-            for i, j, k in self._binary
+            (own, fractions[i] * fractions[j] * k * reduced * polarization(own, fractions, T, reduced))
+            for i, j, k, polarization, _ in self._binary
             for own in (i, j)
         ]
 
@@ -68,7 +101,7 @@ class HarveyPrausnitz(Rule):
         if self._stack:
             parts[self._stacked] = fractions[self._stacked] * self._stack.polarizations(T, reduced)
         for i in self._others:
-            parts[i] = fractions[i] * self._pure(i, fractions, T, reduced)
+            parts[i] = fractions[i] * self._in_mixture(i, fractions, T, reduced)
         for i, part in self._binary_parts(fractions, T, reduced):
             parts[i] += part
         return parts
@@ -76,16 +109,19 @@ class HarveyPrausnitz(Rule):
     def polarization(self, x: Array, T: Array, rho: Array) -> Array:
         """The sum of `contributions`, without storing them."""
         fractions, reduced = self._reduce(x, rho)
-        parts = [fractions[i] * self._pure(i, fractions, T, reduced) for i in self._others]
+        parts = [fractions[i] * self._in_mixture(i, fractions, T, reduced) for i in self._others]
         parts += [part for _, part in self._binary_parts(fractions, T, reduced)]
         if self._stack:
             parts.append(weigh(fractions[self._stacked], self._stack.polarizations(T, reduced)))
         total: Array = sum(parts[1:], parts[0])
         return total
 
+    def _takes_floats(self, x: Sequence[float]) -> bool:
+        return len(x) <= _MOST_AS_FLOATS
+
     def polarization_function(self, x: Sequence[float]) -> Callable[[Any, Any], Any]:
-        if len(x) > _MOST_AS_FLOATS or type(self) is not HarveyPrausnitz:
-            return super().polarization_function(x)
+        if not self._takes_floats(x):
+            return self._through_arrays(x)
         volume = sum(map(mul, x, self.volume_list))
         components = zip(x, self.models, self.volume_list, strict=True)
         parts = [(each * own / volume, model.polarization_of_one, own) for each, model, own in components]
@@ -94,7 +130,7 @@ class HarveyPrausnitz(Rule):
             reduced, total = rho * volume, 0.0
             for fraction, pure, own_volume in parts:
                 total += fraction * pure(T, reduced / own_volume)
-            for i, j, k in self._binary:
+            for i, j, k, _, _ in self._binary:
                 weight = parts[i][0] * parts[j][0] * k * reduced
                 for _, pure, own_volume in (parts[i], parts[j]):
                     total += weight * pure(T, reduced / own_volume)
@@ -104,10 +140,11 @@ class HarveyPrausnitz(Rule):
 
     def slopes(self, x: Array, T: Array, rho: Array) -> tuple[Array, Array]:
         fractions, reduced = self._reduce(x, rho)
-        pure = np.array([self._pure_slopes(i, fractions, T, reduced) for i in range(len(self.models))])
-        by_T, by_reduced = weigh(fractions, pure[:, 0]), weigh(fractions, pure[:, 1])
-        for i, j, k in self._binary:
-            weight, both = fractions[i] * fractions[j] * k, pure[i] + pure[j]
-            total = self._pure(i, fractions, T, reduced) + self._pure(j, fractions, T, reduced)
+        state = fractions, T, reduced
+        each = np.array([self._in_mixture_slopes(i, *state) for i in range(len(self.models))])
+        by_T, by_reduced = weigh(fractions, each[:, 0]), weigh(fractions, each[:, 1])
+        for i, j, k, polarization, slopes in self._binary:
+            weight, both = fractions[i] * fractions[j] * k, slopes(i, *state) + slopes(j, *state)
+            total = polarization(i, *state) + polarization(j, *state)
             by_T, by_reduced = by_T + weight * reduced * both[0], by_reduced + weight * (total + reduced * both[1])
         return by_T, by_reduced * (self.volumes @ x)

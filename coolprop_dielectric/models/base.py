@@ -14,7 +14,7 @@ from .._base.lazy import lazy
 # One model's block of a fluid file, after the schema has passed it.
 Block = Mapping[str, Any]
 
-_ROOM_TEMPERATURE = 298.15  # K
+ROOM_TEMPERATURE = 298.15  # K
 # Above propylene (0.17) and toluene (0.1), far below hydrogen sulfide (2.1).
 _POLAR_RATIO = 0.25
 
@@ -48,4 +48,4 @@ class Model(ABC):
 
     @property
     def is_polar(self) -> bool:
-        return self.dipolar / _ROOM_TEMPERATURE > _POLAR_RATIO * self.induced
+        return self.dipolar / ROOM_TEMPERATURE > _POLAR_RATIO * self.induced

@@ -15,12 +15,12 @@ from .._base.arrays import Array
 from .._base.errors import RangeWarning, warn
 from .._base.labels import same_labels
 from .._base.uncertainty import Estimate, propagate
+from ..catalogue.records import WATERS
 from ..fluid import Fluid, FluidLike, setup_of
 from ..solver.inputs import Given
 from ..solver.quantities import EQUILIBRIUM_RHO, IS_SATURATED, TABLE
 from ..solver.setup import Setup
 from ..solver.solve import Solved, solve
-from ..solver.validity import WATERS
 from .readings import Readings
 
 _AMBIENT = 101325.0  # Pa

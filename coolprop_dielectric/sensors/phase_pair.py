@@ -9,11 +9,11 @@ import numpy as np
 
 from .._base.arrays import Array
 from .._base.uncertainty import Estimate, propagate
+from ..catalogue.records import WATERS
 from ..solver.inputs import Given
 from ..solver.quantities import EQUILIBRIUM_RHO, IS_SATURATED, TABLE
 from ..solver.setup import Setup
 from ..solver.solve import solve
-from ..solver.validity import WATERS
 from .readings import Readings
 
 _KEYS = {"T": "T", "p": "P"}

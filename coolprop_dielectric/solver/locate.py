@@ -10,13 +10,13 @@ import numpy as np
 
 from .._base.arrays import Array, Mask
 from .._base.errors import Failures, cause_only
+from ..catalogue.records import WATERS
 from ..eos.backend import Request, Unsupported
 from ..eos.equilibrium import EDGE, Equilibrium, gather
 from .inputs import Known
 from .phase import Phase
 from .setup import Setup
 from .solved_states import SIDES, Kinds, Needs, SolvedStates
-from .validity import WATERS
 
 _TWO_LIQUIDS = (
     "the state has two liquid phases, as the equation of state predicts; impose the liquid phase to treat them as one"

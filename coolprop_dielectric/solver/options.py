@@ -10,7 +10,7 @@ from .._base.errors import suggestion
 from ..composition.analysis import ModelChoice, Substitutes
 from ..mixing import DEFAULT_RULE, RULES
 
-RuleName = Literal["harvey-prausnitz", "bruggeman", "dilute-polar", "oster", "bottcher"]
+RuleName = Literal["harvey-prausnitz-debye", "harvey-prausnitz", "bruggeman", "dilute-polar", "oster", "bottcher"]
 Basis = Literal["mole", "mass"]
 PhaseName = Literal["gas", "vapor", "vapour", "liquid"]
 

@@ -12,6 +12,7 @@ from .._base.arrays import ALL, BLOCK, Array, Mask, average, blocks, by_blocks, 
 from .._base.errors import Failures
 from .._base.lazy import lazy
 from ..eos.routes import FEWEST_FOR_CHI_PATCH
+from ..mixing import DEFAULT_RULE
 from ..mixing.harvey_prausnitz import HarveyPrausnitz
 from ..models.branch import temperature_bin
 from ..models.polarization import clausius_mossotti, kirkwood_slope, susceptibility
@@ -21,6 +22,8 @@ from .validity import relative_uncertainty
 
 # Stands for zero density in ratios that have a limit there.
 _VANISHING = 1e-12  # mol/m³
+# The share of ε − 1 by which the published rule may exceed the default with no warning.
+_TOLERATED_EXCESS = 0.01
 
 
 def _extremes(values: Array) -> tuple[float, float]:
@@ -126,7 +129,7 @@ class Phase:
 
     def epsilon_with_failures(self) -> tuple[Array, Failures]:
         """Where nothing else needs χ, no array of it is made."""
-        if "_chi" in vars(self) or self.setup.solutes is not None:
+        if "_chi" in vars(self) or self.setup.better_rule is not None:
             return self.epsilon, self.chi_failures
         return self._susceptibility(self.rho, 1.0)
 
@@ -192,8 +195,16 @@ class Phase:
         return outside if outside.any() else None
 
     def solute_note(self) -> str | None:
-        solutes = self.setup.solutes
-        return None if solutes is None or self.is_void else solutes.note(self.x, self.T, self.rho, self.chi)
+        """Describe the state in which the published rule, if it was chosen, most overstates a polar solute."""
+        if (better := self.setup.better_rule) is None or self.is_void:
+            return None
+        excess = np.nan_to_num(self.chi / susceptibility(self._on_solved(better.polarization, self.rho)) - 1)
+        if excess[i := excess.argmax()] <= _TOLERATED_EXCESS:
+            return None
+        return (
+            f"at {self.T[i]:.6g} K and {self.rho[i]:.6g} mol/m3 the harvey-prausnitz rule overstates a polar solute, "
+            f"and so epsilon - 1 by about {100 * excess[i]:.2g} %; use mixing={DEFAULT_RULE!r}"
+        )
 
     def range_note(self) -> str | None:
         if self.outside is None:

@@ -11,8 +11,7 @@ from ..composition.analysis import Composition
 from .options import with_defaults
 from .setup import Parameters, Setup
 
-# A fluid with lazy fractions has a later version, so that a release which lacks them refuses it.
-VERSION, LAZY_VERSION = 2, 3
+VERSION = 4
 
 
 def store(setup: Setup) -> dict[str, Any]:
@@ -22,7 +21,7 @@ def store(setup: Setup) -> dict[str, Any]:
 def _plain(composition: Any, options: Mapping[str, Any], pairs: Any, saft: Any) -> dict[str, Any]:
     return {
         "version": VERSION,
-        "models": [(record.fluid, record.name, record.volume, record.block) for record in composition.records],
+        "models": [(r.fluid, r.name, r.volume, r.block, r.mixes_with_water) for r in composition.records],
         "x": composition.x,
         "shape": composition.shape,
         "blend": composition.blend,
@@ -35,7 +34,7 @@ def _plain(composition: Any, options: Mapping[str, Any], pairs: Any, saft: Any) 
 
 
 def restore(stored: Mapping[str, Any]) -> Setup:
-    if stored["version"] > LAZY_VERSION:
+    if stored["version"] > VERSION:
         raise ValueError(f"this Fluid was pickled in format {stored['version']}; upgrade coolprop-dielectric")
     failures = Failures()
     failures.__setstate__(stored["refused"])

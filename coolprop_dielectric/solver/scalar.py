@@ -23,7 +23,6 @@ from ..eos.routes import FEWEST_PATCHED_PURE, MOST_AS_FLOATS
 from ..models.branch import bin_of_one
 from ..models.polarization import susceptibility
 from .setup import Setup
-from .solutes import TOLERATED_DOUBT
 
 _NUMBERS = (float, int)
 # What each input may be. An energy may be negative.
@@ -35,8 +34,8 @@ _RANKS, _LAST = {"T": 0, "P": 1, "Dmolar": 2, "Dmass": 2}, 3
 
 def chi_function(setup: Setup, x: Sequence[float]) -> Callable[[float, float], float]:
     """Return χ of one phase as a function of T and ρ. It gives NaN where anything would be said of χ."""
-    rule, solutes, limits = setup.rule, setup.solutes, setup.records[0].range
-    if setup.estimated or rule.needs_eos:
+    rule, limits = setup.rule, setup.records[0].range
+    if setup.estimated or setup.better_rule or rule.needs_eos:
         return lambda T, rho: math.nan
     of_one = rule.polarization_function(x) if len(x) > 1 else setup.records[0].model.polarization_of_one
     if len(x) == 1:
@@ -55,8 +54,6 @@ def chi_function(setup: Setup, x: Sequence[float]) -> Callable[[float, float], f
             return math.nan
         polarization = of_one(T, rho)
         if not (isinstance(polarization, float) and 0.0 < polarization < math.inf):
-            return math.nan
-        if solutes is not None and not solutes.doubt_of_one(x, T, rho, polarization) <= TOLERATED_DOUBT:
             return math.nan
         return float(susceptibility(polarization))  # type: ignore[arg-type]
 

@@ -6,13 +6,14 @@ from typing import Any
 
 import numpy as np
 
+from ..catalogue.records import WATERS
 from ..eos.backend import Feed
 from ..eos.equilibrium import EDGE
 from . import scalar
 from .locate import no_liquid, no_side, two_phases
 from .quantities import GAS, LIQUID, SUPERCRITICAL, SUPERCRITICAL_FRACTION, TWO_PHASE
 from .setup import Setup
-from .validity import WATERS, relative_uncertainty
+from .validity import relative_uncertainty
 
 
 def fields(setup: Setup, inputs: dict[str, Any], phase: str | None) -> tuple[dict[str, Any], dict[str, str]] | None:

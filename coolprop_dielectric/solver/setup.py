@@ -14,15 +14,17 @@ from .._base.arrays import Array
 from .._base.errors import CompositionWarning, warn
 from .._base.lazy import lazy
 from ..catalogue import registry
-from ..catalogue.records import ModelRecord
+from ..catalogue.records import WATERS, ModelRecord
 from ..composition import incompressible
 from ..composition.analysis import Composition, FluidSpec, compose
 from ..eos.miscibility import PairKnowledge
 from ..eos.registry import TRAITS, choose_backend
 from ..mixing import DEFAULT_RULE, RULES
 from ..mixing.base import Ingredients, Pairs, Rule
+from ..mixing.harvey_prausnitz import HarveyPrausnitz
+from ..mixing.harvey_prausnitz_debye import HarveyPrausnitzDebye
+from ..models.base import Model
 from .options import Options, with_defaults
-from .solutes import Solutes
 from .validity import Limits, measured_liquid
 
 if TYPE_CHECKING:
@@ -51,6 +53,20 @@ class Parameters(NamedTuple):
         return cls(pairs, {"pure": pure, "binary": binary})
 
 
+def _molecule(record: ModelRecord) -> Model:
+    """Return the model that knows the lone molecule. A user's fit may have seen only the liquid, or lack the dipole."""
+    fluid = registry.shipped().fluids.get(record.fluid)
+    if fluid is None or not fluid.models:
+        return record.model
+    lacks_dipole = fluid.default.model.is_polar and not record.model.is_polar
+    return fluid.default.model if record.range.rho_min or lacks_dipole else record.model
+
+
+def _aqueous_pairs(records: tuple[ModelRecord, ...]) -> list[tuple[int, int]]:
+    waters = [i for i, record in enumerate(records) if record.fluid in WATERS]
+    return [(i, j) for i in waters for j, record in enumerate(records) if record.mixes_with_water or j in waters]
+
+
 class Setup:
     """Everything about a fluid that does not depend on its state. CoolProp is loaded when first needed."""
 
@@ -60,13 +76,17 @@ class Setup:
         self.traits = TRAITS[str(options["backend"])]
         volumes = np.array([record.volume for record in self.records])
         pairs = parameters.pairs if options["binary_parameters"] else {}
-        ingredients = Ingredients([record.model for record in self.records], volumes, self, pairs)
+        models, molecules = [record.model for record in self.records], list(map(_molecule, self.records))
+        ingredients = Ingredients(models, volumes, self, pairs, molecules, _aqueous_pairs(self.records))
         # Every rule leaves a pure fluid as it is, and the default needs nothing to do so.
         self.rule: Rule = RULES[options["mixing"] if len(self.records) > 1 else DEFAULT_RULE](ingredients)
         if self.traits.is_incompressible:
             self._hold_to_solutions()
         self.limits = Limits(self.records)
-        self.solutes = Solutes.of(self.rule, self.records)
+        # The default rule, where the published one was chosen and may overstate a polar solute.
+        self.better_rule: Rule | None = None
+        if type(self.rule) is HarveyPrausnitz and (default := HarveyPrausnitzDebye(ingredients)).has_nonpolar_solvent:
+            self.better_rule = default
         self.estimated = [record.fluid for record in self.records if record.quality == "estimated"]
 
     def _hold_to_solutions(self) -> None:

@@ -9,9 +9,8 @@ from operator import mul
 import numpy as np
 
 from .._base.arrays import Array, Mask, average
-from ..catalogue.records import ModelRecord
+from ..catalogue.records import WATERS, ModelRecord
 from ..mixing.base import Rule
-from ..mixing.harvey_prausnitz import HarveyPrausnitz
 from ..models.base import Block
 
 # A mixture is in range while the components outside their own carry at most this share of its gas-phase
@@ -27,7 +26,6 @@ _GAS_TO_LIQUID = (0.5, 2.2)  # reduced densities
 # its parameter. Water and the alcohols mix more nearly as the rule says.
 _UNLIKE_DIPOLES, _CO2_IN_OIL, _FITTED_OIL = 0.1, 0.13, 0.02
 _LOPSIDED = 4.0  # a ratio of characteristic volumes, from heptane on
-WATERS = frozenset({"Water", "HeavyWater"})
 _HYDROGEN_BONDED = WATERS | {"Methanol", "Ethanol", "EthyleneGlycol", "PropyleneGlycol", "Glycerol"}
 
 
@@ -75,24 +73,22 @@ class Limits:
 
 def measured_liquid(rule: Rule) -> Block | None:
     """Return what a binary's pair file says of the liquid, if the rule is the one that was fitted to it."""
-    if len(rule.models) != 2 or type(rule) is not HarveyPrausnitz:
-        return None
-    block: Block | None = rule.ingredients.pairs_for("harvey-prausnitz").get((0, 1), {}).get("liquid")
-    return block
+    return rule.fitted_pairs.get((0, 1), {}).get("liquid") if len(rule.models) == 2 else None
 
 
-def _of_pair(
-    rule: Rule, records: Sequence[ModelRecord], i: int, j: int, T: Array, reduced: Array
-) -> tuple[float, Array | float]:
+def _of_pair(rule: Rule, names: Sequence[str], i: int, j: int, T: Array, reduced: Array) -> tuple[float, Array | float]:
     """Return the rule's uncertainty for equal parts of two components: of all of ε − 1, and of its polar share."""
-    a, b = records[i], records[j]
+    both, volumes = {names[i], names[j]}, sorted(rule.volume_list[k] for k in (i, j))
     plain, polar = rule.nonpolar_uncertainty, rule.polar_uncertainty
-    pair = rule.ingredients.pairs_for("harvey-prausnitz").get((i, j), {}) if type(rule) is HarveyPrausnitz else {}
-    if a.model.is_polar and b.model.is_polar and not {a.fluid, b.fluid} <= _HYDROGEN_BONDED:
-        polar = max(polar, _UNLIKE_DIPOLES)
-    if a.model.is_polar and b.model.is_polar and (a.fluid in WATERS) != (b.fluid in WATERS):
-        polar = max(polar, rule.aqueous_uncertainty)
-    if max(a.volume / b.volume, b.volume / a.volume) > _LOPSIDED and "CarbonDioxide" in (a.fluid, b.fluid):
+    pair = rule.fitted_pairs.get((i, j), {})
+    if rule.is_polar[i] and rule.is_polar[j]:
+        if not both <= _HYDROGEN_BONDED:
+            polar = max(polar, _UNLIKE_DIPOLES)
+        if not pair and both != WATERS:
+            polar = max(polar, rule.unlike_dipoles_uncertainty(i, j))
+        if not pair and len(both & WATERS) == 1:
+            polar = max(polar, rule.aqueous_uncertainty)
+    if volumes[1] / volumes[0] > _LOPSIDED and "CarbonDioxide" in both:
         plain = max(plain, _FITTED_OIL if pair else _CO2_IN_OIL)
     if not (tested := pair.get("liquid")):
         return plain, polar
@@ -102,18 +98,37 @@ def _of_pair(
     return plain, polar * (fitted / polar) ** np.interp(reduced, _GAS_TO_LIQUID, (0.0, 1.0))
 
 
-def _of_mixing(
-    rule: Rule, records: Sequence[ModelRecord], fractions: Array, polar_share: Array, T: Array, reduced: Array
+def _of_pairs(
+    rule: Rule, names: Sequence[str], fractions: Array, polar_share: Array, T: Array, reduced: Array
 ) -> Array:
     """Sum over the pairs, by their volume fractions. Those with the rule's usual figures are taken at once."""
     usual = rule.nonpolar_uncertainty + rule.polar_uncertainty * polar_share
     total = 2 * (1 - np.einsum("ij,ij->j", fractions, fractions)) * usual
-    for i, j in combinations(range(len(records)), 2):
-        plain, polar = _of_pair(rule, records, i, j, T, reduced)
+    for i, j in combinations(range(len(names)), 2):
+        plain, polar = _of_pair(rule, names, i, j, T, reduced)
         if plain != rule.nonpolar_uncertainty or polar is not rule.polar_uncertainty:
             total = total + 4 * fractions[i] * fractions[j] * (plain + polar * polar_share - usual)
     weighted: Array = total * np.minimum(reduced, 1.0)
     return weighted
+
+
+def rule_uncertainty(
+    rule: Rule, names: Sequence[str], x: Array, T: Array, rho: Array, parts: Array | None = None
+) -> Array:
+    """Return the mixing rule's own standard uncertainty of ε − 1, as a fraction. `parts` are its `contributions`."""
+    parts = rule.contributions(x, T, rho) if parts is None else parts
+    volume, whole, fractions = average(rule.volumes, x), parts.sum(axis=0), x * rule.volumes[:, None]
+    fractions /= volume
+    polar = np.flatnonzero(rule.is_polar).tolist()
+    pairs = _of_pairs(rule, names, fractions, parts[polar].sum(axis=0) / whole, T, rho * volume)
+    if not polar:
+        return pairs
+    # What the rule gives a dipole beyond the dilute gas's polarization is in doubt among nonpolar neighbours.
+    molecules = rule.ingredients.molecules
+    beyond = sum(np.abs(parts[i] - (molecules[i].induced + molecules[i].dipolar / T) * x[i] * rho) for i in polar)
+    dilution = rule.dilution_share * beyond / whole * np.delete(fractions, polar, axis=0).sum(axis=0)
+    total: Array = np.hypot(pairs, np.minimum(dilution, rule.dilution_uncertainty))
+    return total
 
 
 def relative_uncertainty(rule: Rule, records: Sequence[ModelRecord], x: Array, T: Array, rho: Array) -> Array:
@@ -124,17 +139,9 @@ def relative_uncertainty(rule: Rule, records: Sequence[ModelRecord], x: Array, T
     rho = np.maximum(rho, 1e-12)
     if len(records) == 1:
         return records[0].relative_uncertainty(T, rho)
-    parts, volume = rule.contributions(x, T, rho), average(rule.volumes, x)
-    whole, reduced, fractions = parts.sum(axis=0), rho * volume, x * rule.volumes[:, None]
-    fractions /= volume
+    parts, reduced = rule.contributions(x, T, rho), rho * average(rule.volumes, x)
     # The pure fluids' errors are added as if fully correlated: most share an apparatus and a method.
     pure = sum(part * r.relative_uncertainty(T, reduced / r.volume) for part, r in zip(parts, records, strict=True))
-
-    polar = [i for i, record in enumerate(records) if record.model.is_polar]
-    mixing = _of_mixing(rule, records, fractions, parts[polar].sum(axis=0) / whole, T, reduced)
-
-    # Among nonpolar neighbours a dipole may lose all the correlation that the pure fluid gives it.
-    lost = sum(np.abs(parts[i] - (rule.models[i].induced + rule.models[i].dipolar / T) * x[i] * rho) for i in polar)
-    dilution = lost / whole * np.delete(fractions, polar, axis=0).sum(axis=0) if polar else 0.0
-    total: Array = np.sqrt((pure / whole) ** 2 + mixing**2 + np.minimum(dilution, rule.dilution_uncertainty) ** 2)
+    names = [record.fluid for record in records]
+    total: Array = np.hypot(pure / parts.sum(axis=0), rule_uncertainty(rule, names, x, T, rho, parts))
     return total

@@ -12,7 +12,7 @@ import numpy as np
 from CoolProp import CoolProp as CP
 from scipy.optimize import least_squares
 
-from coolprop_dielectric import metrology
+from coolprop_dielectric import Fluid, metrology
 from coolprop_dielectric.catalogue.files import units_of
 from coolprop_dielectric.catalogue.registry import shipped
 from coolprop_dielectric.models import IapwsR897
@@ -35,6 +35,8 @@ ALIASES = {
     "Methanol": ["MeOH", "CH3OH"],
     "Ethanol": ["EtOH", "C2H5OH"],
 }
+# Ethylene glycol and glycerol do too. Tetrahydrofuran does at room temperature, and its pair file has the exception.
+MIX_WITH_WATER = ("Methanol", "Ethanol", "PropyleneGlycol", "Acetone", "Tetrahydrofuran", "Ammonia")
 BLENDS = ("R404A", "R407C", "R410A", "R507A")
 CAUTIONS = {
     "HFE143m": "The data are model-labelled: ThermoML files them under R143a, with an expanded uncertainty of 7.4 %, "
@@ -50,11 +52,12 @@ def document(name, key, block):
     old = fluid_document(name) if (FOLDER / f"{name}.json").exists() else {}
     volume = 1 / CP.PropsSI("rhomolar_reducing", name)
     return {
-        "format_version": 2,
+        "format_version": 4 if name in MIX_WITH_WATER else 2,
         "name": name,
         "cas": CP.get_fluid_param_string(name, "CAS"),
         "aliases": ALIASES.get(name, old.get("aliases", [])),
         "characteristic_volume": {"value": volume, "unit": "m3/mol", "source": "1/rhomolar_reducing in CoolProp 8.1"},
+        **({"mixes_with_water": True} if name in MIX_WITH_WATER else {}),
         "default_model": key,
         "models": {key: block},
     } | ({"pcsaft": old["pcsaft"]} if "pcsaft" in old else {})
@@ -196,11 +199,13 @@ def pair_documents():
     sources = {"citation": "NIST ThermoML archive", "doi": archive.doi.iloc[0]}, DODECANE_PAPER
     for result, source in zip((alcohols, oil), sources, strict=True):
         old = shipped().pairs.get(frozenset(result.pair), {"format_version": 1, "pair": list(result.pair)})
-        block = {"k": round(result.values["k"], 5), "source": source, "note": result._note}
+        block = {"k": round(result._published_k, 5), "source": source, "note": result._note}
         if result is alcohols:
             # Measured from 288 to 308 K. Its rise with pressure is that of the two alcohols' solutions in water.
             per_Pa = np.mean([solutions.ambient(name).per_Pa.mean() for name in result.pair])
-            scatter = recipes.rms(result.residuals / (archive.epsilon - 1)) / recipes.rms(4 * x * (1 - x))
+            rho = Fluid({"Ethanol": x, "Methanol": 1 - x}).state(T=archive.T_K, p=archive.p_Pa, phase="liquid").rho
+            misfit = solutions.susceptibility_with(("Ethanol", "Methanol"), block["k"], [x, 1 - x], archive.T_K, rho)
+            scatter = recipes.rms(misfit / (archive.epsilon - 1) - 1) / recipes.rms(4 * x * (1 - x))
             ends = {"T_min_K": archive.T_K.min() - solutions.REACH, "T_max_K": archive.T_K.max() + solutions.REACH}
             block["liquid"] = {key: round(float(T), 2) for key, T in ends.items()}
             block["liquid"] |= {"relative": rounded_up(scatter), "per_Pa": float(f"{per_Pa:.2g}")}

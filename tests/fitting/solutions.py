@@ -152,11 +152,12 @@ def polyol(name, rounded_up):
     }
     source = "gives the liquid water's reduced density at 298.15 K"
     return {
-        "format_version": 2,
+        "format_version": 4,
         "name": name,
         "cas": cas,
         "aliases": aliases,
         "characteristic_volume": {"value": volume(name), "unit": "m3/mol", "source": source},
+        "mixes_with_water": True,
         "default_model": "kirkwood-frohlich",
         "models": {"kirkwood-frohlich": block},
     }
@@ -193,14 +194,19 @@ def ambient(solute):
     return pd.DataFrame(points, columns=["x", "w", "T", "epsilon", "straight", "per_Pa"])
 
 
+def susceptibility_with(names, k, x, T, rho):
+    """Return ε − 1 by the published rule with the parameter k, which the default rule takes over."""
+    records = [shipped().fluids[name].default for name in names]
+    models, volumes = [record.model for record in records], np.array([record.volume for record in records])
+    rule = HarveyPrausnitz(Ingredients(models, volumes, None, {(0, 1): {"harvey-prausnitz": {"k": k}}}, models))
+    return susceptibility(rule.polarization(*map(np.asarray, (x, T, rho))))
+
+
 def misfit(solute, k, data):
     """Return relative deviations in ε − 1."""
-    records = [(fluid := shipped().fluids[name]).models[fluid.default_model] for name in ("Water", solute)]
-    volumes, pairs = np.array([record.volume for record in records]), {(0, 1): {"harvey-prausnitz": {"k": k}}}
-    rule = HarveyPrausnitz(Ingredients([record.model for record in records], volumes, None, pairs))
     T = data["T"].to_numpy()
     x, rho = surface(BY_SOLUTE[solute]).state(data.w.to_numpy(), T)
-    return susceptibility(rule.polarization(x, T, rho)) / (data.epsilon.to_numpy() - 1) - 1
+    return susceptibility_with(("Water", solute), k, x, T, rho) / (data.epsilon.to_numpy() - 1) - 1
 
 
 def binary_parameter(solute, data):
