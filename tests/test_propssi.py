@@ -125,9 +125,9 @@ def test_every_input_pair_that_coolprop_solves(fluid, pair):
     try:
         expected = CP.PropsSI(["Dmolar", "T"], first, a, second, b, fluid)
     except ValueError:
-        # CoolProp takes this pair for pure fluids alone.
+        # A pure fluid's state is solved here, and so is a mixture's at a given pressure on a reference equation.
         expected = rho, 300
-        if pair != "Dmolar P":
+        if "&" in fluid and pair != "Dmolar P" and ("P" not in (first, second) or fluid.startswith(("PR", "SRK"))):
             with pytest.raises(ValueError, match="equation of state"):
                 PropsSI("epsilon", first, a, second, b, fluid)
             return

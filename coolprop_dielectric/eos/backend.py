@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, NamedTuple
 
@@ -25,11 +25,17 @@ if TYPE_CHECKING:
 
 Names = tuple[str, ...]
 Fractions = tuple[float, ...]
-# Two inputs' short names. T comes before P, P before a density, and a density before any other.
+# Two inputs' short names. Their order is T, P, a density, the enthalpy, the entropy, the internal energy, Q.
 Keys = tuple[str, str]
 
 PRESSURE_AND_SLOPES = ("P", "d(P)/d(T)|Dmolar", "d(P)/d(Dmolar)|T")
+_RANKS = {letter: rank for rank, letter in enumerate("TPDHSU")}
 _NO_PAIRS = PairKnowledge()
+
+
+def in_order(keys: Iterable[str]) -> Keys:
+    first, second = sorted(keys, key=lambda key: _RANKS.get(key[0], len(_RANKS)))
+    return first, second
 
 
 class Unsupported(ValueError):

@@ -16,7 +16,6 @@ from .._base.errors import CompositionWarning, DielectricWarning, Failures, Noti
 from .._base.lazy import lazy
 from . import by_mass, routes, stand_ins
 from .backend import PRESSURE_AND_SLOPES, Backend, Feed, Fractions, Keys, Names, Point, PointSolver, Request
-from .coolprop import dome
 from .coolprop.keys import input_pair
 from .coolprop.pool import constants
 from .equilibrium import Equilibrium, Splits, gather
@@ -84,10 +83,10 @@ class EquationOfState:
         return len(self.names) == 1 and not self.backend.traits.is_incompressible
 
     def first_inside_dome(self, T: Array, rho: Array) -> int | None:
-        return dome.first_inside(self.names[0], T, rho) if self._has_dome else None
+        return None
 
     def is_inside_dome(self, T: float, rho: float) -> bool:
-        return self._has_dome and dome.is_inside(self.names[0], T, rho)
+        return False
 
     def flash(self, x: Array, request: Request, earlier: Failures | None = None) -> Equilibrium:
         """Solve the states. Those that were passed over keep their `earlier` reasons."""

@@ -17,7 +17,7 @@ import numpy as np
 
 from .._base.arrays import as_floats, common_shape, flat
 from .._base.caches import clearable
-from ..eos.backend import Point
+from ..eos.backend import Point, in_order
 from ..eos.equilibrium import EDGE
 from ..eos.routes import FEWEST_PATCHED_PURE, MOST_AS_FLOATS
 from ..models.branch import bin_of_one
@@ -28,8 +28,6 @@ _NUMBERS = (float, int)
 # What each input may be. An energy may be negative.
 _ANY = (-1e30, 1e30)
 _BOUNDS = dict.fromkeys(("T", "P", "Dmolar", "Dmass"), (1e-300, 1e30)) | {"Q": (0.0, 1.0)}
-# The order in which a backend takes two inputs.
-_RANKS, _LAST = {"T": 0, "P": 1, "Dmolar": 2, "Dmass": 2}, 3
 
 
 def chi_function(setup: Setup, x: Sequence[float]) -> Callable[[float, float], float]:
@@ -78,7 +76,7 @@ def function(setup: Setup, first: str, second: str, phase: str | None, side: str
 
     `side` is "" for the whole fluid, or "vapor" or "liquid" for that of a saturated pure fluid.
     """
-    if _RANKS.get(first, _LAST) > _RANKS.get(second, _LAST):
+    if (first, second) != in_order((first, second)):
         ordered = function(setup, second, first, phase, side)
         return lambda a, b: ordered(b, a)
     x, chi_of = setup.fractions, chi_function(setup, setup.fractions)

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Callable, Sequence
 from contextlib import suppress
+from functools import partial
 from itertools import groupby
 
 import numpy as np
@@ -13,19 +14,21 @@ from CoolProp import CoolProp as CP
 from ..._base import threads
 from ..._base.arrays import Array, Index, blocks
 from ..._base.errors import Failures
-from ..backend import Backend, Names, Request
+from ..backend import Backend, Keys, Names, Request, in_order
 from ..equilibrium import EDGE, Equilibrium, Splits
 from . import pool, pure
-from .corrections import correction
-from .guards import GuardedState, Split, explain, impose
+from .guards import GuardedState, Split, impose
 from .keys import VOLUMETRIC, input_pair, phase_index, reader
 from .loops import FAILURES
 from .pool import Analysis
+from .pure_flash import pure_flash
 
 AnalysisStates = tuple[Analysis, Index]
 
 # States a task: enough to pay for handing it out, few enough to stop soon after an interrupt.
 _TASK = 64
+# The lowest T, over the triple point's, at which a supercooled liquid is offered.
+_SUPERCOOLED = 0.85
 
 
 class Worksheet:
@@ -74,10 +77,9 @@ def _needs_fresh_state(request: Request) -> bool:
 
 
 def _flash(backend: Backend, result: Worksheet, request: Request, analysis: Analysis, index: Index) -> None:
-    (first, a), (second, b) = sorted(request.inputs.items(), key=lambda item: item[0] not in VOLUMETRIC)
-    pair, swapped = input_pair(first, second)
-    saturated = first.startswith("Q") or second.startswith("Q")
-    phase = phase_index(request.phase)
+    keys, phase = in_order(request.inputs), phase_index(request.phase)
+    a, b = (request.inputs[key] for key in keys)
+    saturated = any(key.startswith("Q") for key in keys)
     messages: dict[int, str] = {}
     with pool.borrow(analysis.engine, analysis.names, _needs_fresh_state(request)) as state:
         guarded = GuardedState(state, analysis, phase)
@@ -85,14 +87,10 @@ def _flash(backend: Backend, result: Worksheet, request: Request, analysis: Anal
             T, p = result.T[index].tolist(), result.p[index].tolist()
             result.rho[index] = pure.densities(analysis.engine, analysis.names[0], request.phase, T, p)
             index = index[np.isnan(result.rho[index])]
-        solve_one = guarded.solver(pair, saturated)
-        correct = None if analysis.is_mixture else correction(analysis, (first, second), phase is not None)
+        solve_one = _solver(guarded, analysis, keys, phase)
         for i, u, v in zip(index.tolist(), a[index].tolist(), b[index].tolist(), strict=True):
             try:
-                solve_one(*((v, u) if swapped else (u, v)))
-                if correct:
-                    correct(state, u, v)
-                    impose(state, phase)
+                solve_one(u, v)
                 _record(result, request, analysis, guarded, i, saturated)
             except FAILURES as error:
                 messages[i] = str(error)
@@ -100,8 +98,50 @@ def _flash(backend: Backend, result: Worksheet, request: Request, analysis: Anal
                 impose(state, phase)
     result.failures.add(
         np.array(list(messages), dtype=np.intp),
-        lambda i: backend.no_state(request, i, explain(messages[i], analysis, request.take(slice(i, i + 1)))),
+        lambda i: backend.no_state(request, i, _explain(messages[i], analysis, request.take(slice(i, i + 1)))),
     )
+
+
+def _solver(
+    guarded: GuardedState, analysis: Analysis, keys: Keys, phase: CP.phases | None
+) -> Callable[[float, float], None]:
+    """Return the function that leaves the state at a checked solution for the two inputs, or raises."""
+    if not analysis.is_mixture:
+        return partial(pure_flash(analysis.engine, analysis.names[0], keys, phase).solve, guarded.state)
+    pair, is_swapped = input_pair(*keys)
+    solve = guarded.solver(pair, saturated=any(key.startswith("Q") for key in keys))
+    return (lambda a, b: solve(b, a)) if is_swapped else solve
+
+
+def _explain(error: str, analysis: Analysis, request: Request) -> str:
+    """Add a remedy to CoolProp's message for one state."""
+    message, given = " ".join(error.split()), {key: values.item() for key, values in request.inputs.items()}
+    remedy = ""
+    if "Saturation pressure" in message or "Two-phase inputs" in message:
+        remedy = ". The state is saturated: give the vapour fraction Q in place of T or P"
+        remedy += "" if not analysis.engine.traits.can_impose_phase else ", or impose a phase"
+    elif request.phase:
+        remedy = ". Impose only a phase that is known to exist"
+    elif analysis.is_mixture and any(key.startswith("Q") for key in given):
+        remedy = ". Its saturation solver can fail where a point exists; give T and P on either side of it"
+    elif given.keys() == {"T", "P"} and analysis.engine.traits.can_impose_phase:
+        energies = {name: _gibbs_energy(name, analysis, given["T"], given["P"]) for name in ("gas", "liquid")}
+        if (least := min(energies.values())) < math.inf:
+            name = "gas" if energies["gas"] == least else "liquid"
+            remedy = f". For the {name}, impose it ('T|{name}', or phase='{name}')"
+    return message + remedy
+
+
+def _gibbs_energy(phase: str, analysis: Analysis, temperature: float, pressure: float) -> float:
+    """Try an imposed phase before it is offered as the remedy. It is infinite where the phase does not exist."""
+    try:
+        with pool.borrow(analysis.engine, analysis.names) as state:
+            imposed = phase_index(phase)
+            _solver(GuardedState(state, analysis, imposed), analysis, ("T", "P"), imposed)(temperature, pressure)
+            exists = 0 < state.rhomolar() < math.inf and (phase == "gas" or temperature > _SUPERCOOLED * state.Tmin())
+            return state.gibbsmolar() if exists and math.isfinite(state.gibbsmolar()) else math.inf
+    except FAILURES:
+        return math.inf
 
 
 def _record(

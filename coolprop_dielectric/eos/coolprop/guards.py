@@ -10,18 +10,12 @@ import numpy as np
 from CoolProp import CoolProp as CP
 
 from ..._base.coolprop_versions import slow_update
-from ..._base.lazy import lazy
-from ..backend import Request
 from .loops import DT, FAILURES, GAS, LOOP_DENSITIES, PQ, PT, RHO, P, T, is_on_a_loop, may_be_on_a_loop
 from .pool import Analysis, borrow, constants
 
 _SAME_DENSITY = 1e-6
-# Of the triple point's temperature. No liquid is found much colder.
-_SUPERCOOLED = 0.85
-_IS_DENSE = {
-    **dict.fromkeys((CP.iphase_liquid, CP.iphase_supercritical_liquid), True),
-    **dict.fromkeys((GAS, CP.iphase_supercritical_gas), False),
-}
+# Two phases that differ by less, in density as a share and in every mole fraction, are the trivial solution.
+_ALIKE_IN_RHO, _ALIKE_IN_X = 0.05, 0.02
 
 
 class Split(NamedTuple):
@@ -61,18 +55,17 @@ class GuardedState:
         impose(state, phase)
 
     def solver(self, pair: CP.input_pairs, saturated: bool) -> Callable[[float, float], None]:
-        """Return the function that leaves the state at a checked solution, or raises."""
-        is_mixture, check = self._analysis.is_mixture, None
-        if self._phase is not None and not saturated:
-            density_given = pair in (DT, CP.DmassT_INPUTS)
-            check = self._check_branch if is_mixture or density_given else self.check_side
-        elif is_mixture:
-            check = self._check_distinct if saturated else self._check_root if pair == PT else self._check_stable
+        """Return the function that leaves a mixture's state at a checked solution, or raises."""
+        if saturated:
+            check = self._check_distinct
+        elif self._phase is not None:
+            check = self._check_branch
+        else:
+            check = self._check_root if pair == PT else self._check_stable
 
         def solve(a: float, b: float) -> None:
             self._update(pair, a, b)
-            if check:
-                check()
+            check()
 
         return solve
 
@@ -125,8 +118,8 @@ class GuardedState:
 
     def _check_distinct(self) -> None:
         (rho_liquid, x_liquid), (rho_vapor, x_vapor) = self._phases()
-        if abs(rho_liquid / rho_vapor - 1) < 1e-3 and np.allclose(x_liquid, x_vapor, rtol=1e-3):
-            raise ValueError("the solver ended at two identical phases")
+        if abs(rho_liquid / rho_vapor - 1) < _ALIKE_IN_RHO and np.allclose(x_liquid, x_vapor, rtol=0, atol=_ALIKE_IN_X):
+            raise ValueError("the solver ended at two phases that are nearly the same")
         self._check_root()
 
     def _check_stable(self) -> None:
@@ -142,24 +135,6 @@ class GuardedState:
         state = self.state
         if not 0 <= state.Q() <= 1 and (not state.first_partial_deriv(P, RHO, T) > 0 or self._has_false_root()):
             raise ValueError(f"the imposed phase does not exist there ({state.rhomolar():.6g} mol/m3 is a false root)")
-
-    def check_side(self) -> None:
-        """Where a pure fluid has only the other phase's root, most backends return that one."""
-        self._check_branch()
-        state, (T_critical, rho_critical) = self.state, self._critical_point
-        if self._phase in _IS_DENSE and state.T() < T_critical and not 0 <= state.Q() <= 1:
-            rho = state.rhomolar()
-            if (rho > rho_critical) != _IS_DENSE[self._phase]:
-                found = "liquid" if rho > rho_critical else "gas"
-                raise ValueError(f"the imposed phase does not exist there ({rho:.6g} mol/m3 is the {found})")
-
-    @lazy
-    def _critical_point(self) -> tuple[float, float]:
-        """The equation's own T and ρ. For a cubic, CoolProp reports an estimate of the real fluid's density."""
-        state = self.state
-        if Z := self._analysis.engine.traits.cubic_critical_Z:
-            return state.T_critical(), state.p_critical() / (Z * state.gas_constant() * state.T_critical())
-        return state.T_critical(), state.rhomolar_critical()
 
     def _has_false_root(self) -> bool:
         state, temperature = self.state, self.state.T()
@@ -182,34 +157,3 @@ class GuardedState:
         """For about one subcooled LNG state in 500, CoolProp 8.1 ends on a loop of the isotherm."""
         if self._has_false_root():
             raise ValueError("it ended on a root with no physical meaning")
-
-
-def explain(error: str, analysis: Analysis, request: Request) -> str:
-    """Add a remedy to CoolProp's message for one state."""
-    message, given = " ".join(error.split()), {key: values.item() for key, values in request.inputs.items()}
-    remedy = ""
-    if "Saturation pressure" in message or "Two-phase inputs" in message:
-        remedy = ". The state is saturated: give the vapour fraction Q in place of T or P"
-        remedy += "" if not analysis.engine.traits.can_impose_phase else ", or impose a phase"
-    elif request.phase:
-        remedy = ". Impose only a phase that is known to exist"
-    elif analysis.is_mixture and any(key.startswith("Q") for key in given):
-        remedy = ". Its saturation solver can fail where a point exists; give T and P on either side of it"
-    elif given.keys() == {"T", "P"} and analysis.engine.traits.can_impose_phase:
-        energies = {name: _gibbs_energy(name, analysis, given["T"], given["P"]) for name in ("gas", "liquid")}
-        if (least := min(energies.values())) < math.inf:
-            name = "gas" if energies["gas"] == least else "liquid"
-            remedy = f". For the {name}, impose it ('T|{name}', or phase='{name}')"
-    return message + remedy
-
-
-def _gibbs_energy(phase: str, analysis: Analysis, temperature: float, pressure: float) -> float:
-    """Try an imposed phase before it is offered as the remedy. It is infinite where the phase does not exist."""
-    try:
-        with borrow(analysis.engine, analysis.names) as state:
-            guarded = GuardedState(state, analysis, GAS if phase == "gas" else CP.iphase_liquid)
-            guarded.solver(PT, saturated=False)(pressure, temperature)
-            exists = 0 < state.rhomolar() < math.inf and (phase == "gas" or temperature > _SUPERCOOLED * state.Tmin())
-            return state.gibbsmolar() if exists and math.isfinite(state.gibbsmolar()) else math.inf
-    except FAILURES:
-        return math.inf

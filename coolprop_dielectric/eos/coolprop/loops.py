@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import numpy as np
 from CoolProp import CoolProp as CP
 
 PT, DT, QT, PQ = CP.PT_INPUTS, CP.DmolarT_INPUTS, CP.QT_INPUTS, CP.PQ_INPUTS
@@ -29,12 +28,13 @@ def is_on_a_loop(state: CP.AbstractState, rho: float, temperature: float) -> boo
     if not may_be_on_a_loop(state, rho, temperature):
         return False
     starts = sorted((0.0, _SURELY_LIQUID * state.rhomolar_reducing()), key=lambda start: abs(start - 1.5 * rho))
-    return not any(_rises(state, start, rho, temperature) for start in starts)
+    return not any(rises(state, start, rho, temperature) for start in starts)
 
 
-def _rises(state: CP.AbstractState, start: float, end: float, temperature: float) -> bool:
-    for rho in np.linspace(end, start, 12, endpoint=False).tolist():
-        state.update(DT, rho, temperature)
+def rises(state: CP.AbstractState, start: float, end: float, temperature: float, points: int = 12) -> bool:
+    """Return whether the pressure rises with the density from `start` to `end`. This moves the state."""
+    for k in range(points):
+        state.update(DT, end + (start - end) * k / points, temperature)
         if not state.first_partial_deriv(P, RHO, T) > 0:
             return False
     return True

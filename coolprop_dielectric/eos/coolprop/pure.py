@@ -5,73 +5,98 @@ from __future__ import annotations
 import math
 from bisect import bisect_right
 from functools import lru_cache, partial
+from itertools import pairwise
+from typing import NamedTuple
 
 from CoolProp import CoolProp as CP
 
 from ..._base.caches import clearable
 from ..backend import Keys, Point, PointSolver
-from . import by_energy, dome, pool
-from .corrections import Correction, correction
-from .guards import GuardedState, impose
-from .keys import VOLUMETRIC, input_pair, phase_index
+from . import pool
+from .dome import dome
+from .guards import impose
+from .keys import VOLUMETRIC, phase_index
 from .loops import FAILURES, LOOP_TEMPERATURE, PQ, PT
-from .pool import Analysis, Engine
+from .pool import Engine
+from .pure_flash import PureFlash, pure_flash
+
+# So many of the saturation table's intervals below the critical point have no root that is plainly right.
+_NEAR_CRITICAL = 4
+# The same above it, up to this T over the critical temperature.
+_CLEAR_OF_CRITICAL = 1.02
+
+
+class _PlainRoots(NamedTuple):
+    """The roots that need no further check, in one interval of temperature."""
+
+    gas_below_rho: float = 0.0
+    gas_below_p: float = math.inf
+    liquid_above_rho: float = math.inf
+    liquid_above_p: float = 0.0
+    densest: float = math.inf
+
+
+def _plain_roots(engine: Engine, name: str, phase: str | None) -> tuple[list[float], list[_PlainRoots]]:
+    """Return rising temperatures, and what is plainly right below the first, between each two, and above the last."""
+    if not engine.traits.takes_patches:
+        return [], [_PlainRoots() if phase else _PlainRoots(math.inf)]
+    line = dome(engine, name)
+    densest, table = 1.05 * line.nodes[0].rho_liquid, [_PlainRoots()]
+    for cold, warm in pairwise(line.nodes[:-_NEAR_CRITICAL]):
+        gas = cold.rho_vapor, math.inf if phase else cold.p_dew
+        liquid = min(cold.rho_liquid, warm.rho_liquid), 0.0 if phase else warm.p_bubble
+        if phase == "gas":
+            liquid = math.inf, 0.0
+        if phase == "liquid":
+            gas = 0.0, 0.0
+        table.append(_PlainRoots(*gas, *liquid, densest))
+    # An imposed phase may end on a loop of the isotherm, which reach a little above the critical temperature.
+    one_root = line.T[-1] * (LOOP_TEMPERATURE if phase else _CLEAR_OF_CRITICAL)
+    return [*line.T[:-_NEAR_CRITICAL], one_root], [*table, _PlainRoots(), _PlainRoots(densest)]
 
 
 class _Lender:
-    """States that keep one phase imposed, or none, and the densities that need no further check."""
+    """States of one fluid that keep one phase imposed, or none."""
 
     def __init__(self, engine: Engine, name: str, phase: str | None) -> None:
-        self.analysis, self.phase = Analysis(engine, (name,)), phase_index(phase)
-        self.idle, self.is_reference = [self.new()], engine == pool.REFERENCE
-        never, always = (math.inf, 0.0), (0.0, math.inf)
-        # By interval of temperature.
-        self.edges: list[float] = []
-        self.sure = [always]
-        if phase:
-            grid, vapor, liquid = dome.outline(name) if self.is_reference else ([], [], [])
-            sure = [(0.0, rho) for rho in vapor] if phase == "gas" else [(dome.DENSEST * r, math.inf) for r in liquid]
-            # Far above the critical temperature there is a single root.
-            self.edges = [*grid, LOOP_TEMPERATURE * self.idle[0].state.T_critical()]
-            self.sure = [never, *sure[:-1], *[never] * bool(grid), always]
+        self._engine, self._name, self._phase = engine, name, phase_index(phase)
+        self.idle = [self.new()]
+        self._edges, self._plain = _plain_roots(engine, name, phase)
 
-    def lend(self) -> GuardedState:
+    def lend(self) -> CP.AbstractState:
         try:
             return self.idle.pop()
         except IndexError:
             return self.new()
 
-    def new(self) -> GuardedState:
-        return GuardedState(pool.create(self.analysis.engine, self.analysis.names), self.analysis, self.phase)
+    def new(self) -> CP.AbstractState:
+        state = pool.create(self._engine, (self._name,))
+        impose(state, self._phase)
+        return state
 
-    def densities(self, temperatures: list[float], p: list[float]) -> list[float]:
-        """A root that is not surely of the imposed phase goes through the guards."""
-        guarded = self.lend()
-        state, values, (low, high) = guarded.state, [], self.sure[0]
-        update, density = state.update, state.rhomolar
-        for temperature, pressure in zip(temperatures, p, strict=True):
+    def densities(self, temperatures: list[float], pressures: list[float]) -> list[float]:
+        state, values = self.lend(), []
+        update, density, edges, plain = state.update, state.rhomolar, self._edges, self._plain
+        for T, p in zip(temperatures, pressures, strict=True):
             try:
-                update(PT, pressure, temperature)
+                update(PT, p, T)
                 rho = density()
-                if self.edges:
-                    low, high = self.sure[
-                        -1 if temperature >= self.edges[-1] else bisect_right(self.edges, temperature)
-                    ]
-                if not low < rho < high:
-                    guarded.check_side()
-                    rho = rho if 0 < rho < math.inf and not 0 <= state.Q() <= 1 else math.nan
             except FAILURES:
                 # A flash that throws can leave another phase imposed.
-                impose(state, self.phase)
+                impose(state, self._phase)
                 rho = math.nan
-            values.append(rho)
-        self.idle.append(guarded)
+            gas_rho, gas_p, liquid_rho, liquid_p, densest = plain[bisect_right(edges, T)]
+            is_plain = (0.0 < rho < gas_rho and p < gas_p) or (liquid_rho < rho < densest and p > liquid_p)
+            values.append(rho if is_plain else math.nan)
+        self.idle.append(state)
         return values
 
 
 @clearable
 @lru_cache(maxsize=64)
 def _lender(engine: Engine, name: str, phase: str | None) -> _Lender | None:
+    if phase and not engine.traits.can_impose_phase:
+        return None
     try:
         return _Lender(engine, name, phase)
     except FAILURES:
@@ -79,63 +104,46 @@ def _lender(engine: Engine, name: str, phase: str | None) -> _Lender | None:
 
 
 def densities(engine: Engine, name: str, phase: str | None, temperatures: list[float], p: list[float]) -> list[float]:
-    """`phase` is "gas", "liquid" or None. NaN is a failure."""
+    """Return CoolProp's roots that are plainly right, and NaN for the rest. `phase` is "gas", "liquid" or None."""
     lender = _lender(engine, name, phase)
     return lender.densities(temperatures, p) if lender else [math.nan] * len(temperatures)
 
 
 def point_solver(engine: Engine, name: str, keys: Keys, phase: str | None) -> PointSolver | None:
-    if (lender := _lender(engine, name, phase)) is None:
+    if (lender := _lender(engine, name, phase)) is None or "Qmass" in keys or (phase and keys != ("T", "P")):
         return None
-    if keys == ("T", "P"):
-        return partial(_at_pressure, lender)
-    if phase or "Qmass" in keys:
-        return None
-    if VOLUMETRIC.issuperset(keys):
-        return partial(_on_lent_state, lender, keys)
-    flash = partial(_flash, keys, correction(lender.analysis, keys))
-    # Only a new state has the present zero of energy.
-    if lender.is_reference and "Q" not in keys and (keys[0] != "T" or keys[1] in ("Smolar", "Smass")):
-        return by_energy.Solver(name, keys, flash).solve
-    return partial(_on_new_state, engine, name, flash)
+    solver = partial(_point, lender, pure_flash(engine, name, keys, phase_index(phase)), keys)
+    return partial(_at_pressure, lender, solver) if keys == ("T", "P") else solver
 
 
-def _at_pressure(lender: _Lender, temperature: float, p: float) -> Point | None:
-    (rho,) = lender.densities([temperature], [p])
-    return (temperature, p, rho, None) if rho > 0 else None
+def _at_pressure(lender: _Lender, with_checks: PointSolver, T: float, p: float) -> Point | None:
+    (rho,) = lender.densities([T], [p])
+    return (T, p, rho, None) if rho > 0 else with_checks(T, p)
 
 
-def _on_lent_state(lender: _Lender, keys: Keys, a: float, b: float) -> Point | None:
-    guarded = lender.lend()
+def _point(lender: _Lender, flash: PureFlash, keys: Keys, a: float, b: float) -> Point | None:
+    # Only a new state has the present zero of energy and of entropy.
+    is_volumetric = VOLUMETRIC.issuperset(keys)
     try:
-        found = _flash(keys, None, guarded.state, a, b)
+        state = lender.lend() if is_volumetric else lender.new()
+        flash.solve(state, a, b)
+        found = _read(state, dict(zip(keys, (a, b), strict=True)))
     except FAILURES:
         return None
-    lender.idle.append(guarded)
+    if is_volumetric:
+        lender.idle.append(state)
     return found
 
 
-def _on_new_state(engine: Engine, name: str, flash: by_energy.Flash, a: float, b: float) -> Point | None:
-    try:
-        return flash(pool.create(engine, (name,)), a, b)
-    except FAILURES:
-        return None
-
-
-def _flash(keys: Keys, correct: Correction | None, state: CP.AbstractState, a: float, b: float) -> Point | None:
-    pair, swapped = input_pair(*keys)
-    state.update(pair, *((b, a) if swapped else (a, b)))
-    if correct:
-        correct(state, a, b)
-    temperature, p = a if keys[0] == "T" else state.T(), a if keys[0] == "P" else state.p()
-    rho, Q = state.rhomolar(), state.Q()
-    if not (0 < rho < math.inf and 0 < temperature < math.inf and math.isfinite(p)):
+def _read(state: CP.AbstractState, given: dict[str, float]) -> Point | None:
+    T, p, rho, Q = given.get("T") or state.T(), given.get("P") or state.p(), state.rhomolar(), state.Q()
+    if not (0 < rho < math.inf and 0 < T < math.inf and math.isfinite(p)):
         return None
     if not 0 <= Q <= 1:
-        return temperature, p, rho, None
+        return T, p, rho, None
     ends = [rho, rho]
     for end in (0, 1):
         if Q != end:
             state.update(PQ, p, end)
             ends[end] = state.rhomolar()
-    return temperature, p, rho, (Q, ends[0], ends[1])
+    return T, p, rho, (Q, ends[0], ends[1])

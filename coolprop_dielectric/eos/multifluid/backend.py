@@ -121,7 +121,10 @@ class MultiFluidBackend(CoolPropBackend):
 
             given = inputs["T" if "T" in inputs else "P"]
             return self._result(feed, request, Saturation(mixture, "T" in inputs).solve(given, inputs["Q"], feed.x))
-        return self._checked(mixture, feed, request)
+        found = self._checked(mixture, feed, request)
+        if inputs.keys() not in search.WITH_ENERGY:
+            return found
+        return complete(found, np.isnan(found.rho), partial(search.solve, self), feed, request)
 
     def _result(
         self, feed: Feed, request: Request, result: FlashResult, earlier: Failures | None = None
