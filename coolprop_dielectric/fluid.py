@@ -6,7 +6,7 @@ import inspect
 import math
 import sys
 from collections.abc import Callable, Mapping, Sequence
-from functools import partial
+from functools import cache, partial
 from operator import attrgetter
 from typing import Any, Generic, Protocol, Unpack, overload
 
@@ -97,10 +97,10 @@ class Fluid(Generic[Value]):
         self._amounts: list[Any] = []
         self._rows: Any = None  # the analyses' numbers under their labels; None for one composition
         if isinstance(fluid, dict) and any(map(labels.is_lazy, fluid.values())):
-            self._setup, self._recipe, self._amounts = lazy_analyses.prepare(fluid, options)
+            self._setup, self._recipe, self._amounts = lazy_analyses.prepare(fluid, options, is_by_volume)
         elif isinstance(fluid, dict):
             aligned, label = labels.align(list(fluid.values()))
-            self._hold(Setup.of(dict(zip(fluid, aligned, strict=True)), options), label)
+            self._hold(Setup.of(dict(zip(fluid, aligned, strict=True)), options, is_by_volume), label)
         else:
             self._setup = Setup.of(fluid, options)
         if is_by_volume:
@@ -204,7 +204,7 @@ class Fluid(Generic[Value]):
         Args:
             T: Temperature, K.
             p: Absolute pressure, Pa.
-            rho: Molar density, mol/m³. With T it is taken as one phase, with no flash.
+            rho: Molar density, mol/m³. Over 1 % inside the two-phase region it fails, unless a phase is imposed.
             Q: Molar vapour fraction: 0 at the bubble point, 1 at the dew point.
             phase: "gas" or "liquid" imposes a phase that you know to be there.
 
@@ -377,19 +377,25 @@ class Fluid(Generic[Value]):
         return self._apply(name, inputs, phase, {name: np.float64})[0]
 
     def _apply(self, name: str | None, inputs: dict[str, Any], phase: str | None, outputs: dict[str, Any]) -> Any:
-        if self._recipe:
-            task = partial(_solve_rows, self._recipe, name, tuple(inputs), phase)
-            return labels.apply_lazily(task, [*inputs.values(), *self._amounts], outputs)
         # The analyses travel as one more input, so that they are aligned and chunked with the others.
-        rows = [] if self._rows is None else [self._rows]
-        values = [*inputs.values(), *rows]
+        values = [*inputs.values(), *self._amounts, *([] if self._rows is None else [self._rows])]
         is_eager = not any(map(labels.is_lazy, values))
-        return labels.apply(partial(self._solve, name, tuple(inputs), phase, is_eager=is_eager), values, outputs)
+        solver = partial(_solve_rows, self._recipe) if self._recipe else self._solve
+        task = partial(solver, name, tuple(inputs), phase, layout=None if is_eager else _layout(), is_eager=is_eager)
+        return labels.apply_lazily(task, values, outputs)
 
     def _solve(
-        self, name: str | None, keys: tuple[str, ...], phase: str | None, *values: Any, is_eager: bool = False
+        self,
+        name: str | None,
+        keys: tuple[str, ...],
+        phase: str | None,
+        *values: Any,
+        layout: Any = None,
+        is_eager: bool = False,
     ) -> tuple[Any, ...]:
         """`_columns` for plain arrays, in their shape. Dask can pickle these arguments."""
+        if not is_eager and layout != _layout():
+            raise ValueError("this lazy result was made by another version of coolprop-dielectric; calculate it again")
         rows = values[-1] if len(values) > len(keys) else None
         solved = self._columns(name, Given(dict(zip(keys, values, strict=False)), phase, rows))
         if not solved.shape:
@@ -425,14 +431,22 @@ def setup_of(fluid: FluidLike) -> Setup:
     return setup
 
 
+@cache
+def _layout() -> tuple[str, ...]:
+    """What a task graph takes for granted, since it reads a task's results by position: the version, and the fields."""
+    from . import __version__
+
+    return __version__, *(quantity.name for quantity in states.quantities(()))
+
+
 def _solve_rows(
-    recipe: Recipe, name: str | None, keys: tuple[str, ...], phase: str | None, *values: Any
+    recipe: Recipe, name: str | None, keys: tuple[str, ...], phase: str | None, *values: Any, **task: Any
 ) -> tuple[Any, ...]:
     """One task of a lazy fluid: its own inputs, and after them its own amounts."""
     part: Fluid[Any] = Fluid.__new__(Fluid)
     part._hold(recipe.setup(values[len(keys) :]))
     part._setup.warn_of_composition()
-    return part._solve(name, keys, phase, *values[: len(keys)])
+    return part._solve(name, keys, phase, *values[: len(keys)], **task)
 
 
 def _read_rows(recipe: Recipe, read: Callable[[Setup], Array], *amounts: Any) -> tuple[Any, ...]:

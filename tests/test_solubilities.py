@@ -12,7 +12,7 @@ from coolprop_dielectric import DielectricWarning, Fluid
 
 from .fitting import solubilities
 from .fitting.solubility_data import CARBONS, IN_GAS, IN_LIQUID, IN_WATER, along_series, measured, vapor_pressure
-from .fitting.solubility_warnings import warning_blocks
+from .fitting.solubility_limits import limit_blocks
 from .support import ROOT, reference
 
 pytestmark = pytest.mark.filterwarnings("ignore::coolprop_dielectric.RangeWarning")
@@ -235,8 +235,8 @@ def test_the_fit_repeats_the_shipped_parameters(name):
     assert made.items() <= shipped.items()
 
 
-def test_the_warning_blocks_are_as_shipped_and_every_row_has_its_source():
-    for pair, block in warning_blocks().items():
+def test_the_limit_blocks_are_as_shipped_and_every_row_has_its_source():
+    for pair, block in limit_blocks().items():
         assert block == shipped_block(*pair)
     used = {*reference("solubilities").source, *reference("solubilities_henry").source}
     assert used == set(reference("solubilities_sources").source)

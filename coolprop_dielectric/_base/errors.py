@@ -95,6 +95,12 @@ class Failures:
     def extend(self, later: Failures) -> None:
         self._entries += later._entries
 
+    def only(self, where: Mask) -> Failures:
+        """Return the reasons for these elements alone."""
+        some = Failures()
+        some.add(where, lambda i: self.reasons(np.array([i]))[0])
+        return some
+
     def reasons(self, wanted: Index) -> list[str]:
         """Return the reason for each of the elements `wanted` (ascending)."""
         found = ["no value could be calculated"] * wanted.size

@@ -28,12 +28,17 @@ def has_unit_like(value: Any, unit: str) -> bool:
     return (own := _units(value)) is not None and bool(own.is_compatible_with(unit))
 
 
-def ratio_of(value: Any) -> str | None:
-    """Return "mass", "mole" or "volume". pint takes g/kg for a plain number, although it tells a fraction's basis."""
+def bases_of(value: Any) -> set[str]:
+    """Return those of "mass", "mole" and "volume" that a ratio's units name.
+
+    pint takes g/kg for a plain number, but keeps the units. Of kg/kg it keeps nothing.
+    """
+    if isinstance(value, list | tuple) and _units(value) is not None:
+        return set().union(*map(bases_of, value))
     if (own := _units(value)) is None or not own.dimensionless:
-        return None
+        return set()
     dimensions = [type(own)(name).dimensionality for name, _ in (1 * own).unit_items()]
-    return next((basis for basis, key in _BASES.items() if any(key in each for each in dimensions)), None)
+    return {basis for basis, key in _BASES.items() if any(key in each for each in dimensions)}
 
 
 def magnitude(name: str, value: Any, unit: str) -> Any:

@@ -16,6 +16,10 @@ from ..models.base import Block, Model
 from .uncertainty import relative_uncertainty, within
 
 WATERS = frozenset({"Water", "HeavyWater"})
+# Neither freezes above this temperature, K, below 600 MPa. Heavy water's triple point is just under it.
+WARMEST_ICE = 277.0
+# A model is extrapolated down to this share of the lowest density in its range.
+_LOWEST_SHARE = 0.95
 
 
 @record
@@ -54,6 +58,11 @@ class ModelRecord:
     @lazy
     def range(self) -> Region:
         return Region.from_json(self.block["range"])
+
+    @property
+    def lowest_reduced_density(self) -> float:
+        """Where it is refused, as too far below the densities that it was fitted to."""
+        return _LOWEST_SHARE * self.range.rho_min * self.volume
 
     @property
     def quality(self) -> str:

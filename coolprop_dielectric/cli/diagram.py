@@ -8,8 +8,9 @@ from typing import Any
 
 import numpy as np
 
-from .._base.arrays import Array
+from .._base.arrays import Array, Mask
 from .._base.errors import DielectricWarning, RangeWarning, warn
+from ..eos.backend import Request
 from ..fluid import Fluid, setup_of
 from ..tables.files.source import ReadingOptions
 from ..tables.plant import Plant
@@ -50,7 +51,7 @@ def draw(path: Path, title: str, fluid: Fluid, rows: Array, temperatures: list[f
         warnings.simplefilter("ignore", RangeWarning)
         grid = fluid.state(T=T_axis, p=p_axis[:, None])
         if _sheds_water(fluid):
-            lines["water dew line"] = _water_dew_line(fluid, T_axis, p_axis, ~np.isnan(grid.epsilon_aqueous))
+            lines["water dew line"] = _water_dew_line(fluid, T_axis, p_axis)
     for phase, colour in _SHADES.items():
         if (region := grid.phase == phase).any():
             axes.contourf(T_axis, p_axis / 1e6, region, [0.5, 1.5], colors=[colour])
@@ -119,11 +120,22 @@ def _frame(
     return np.linspace(shown.min() / _ROOM_IN_T, shown.max() * _ROOM_IN_T, _GRID), np.linspace(1e-3, 1, _GRID) * top
 
 
-def _water_dew_line(fluid: Fluid, T: Array, p: Array, is_wet: Any) -> tuple[Array, Array]:
+def _has_free_water(fluid: Fluid, T: Array, p: Array) -> Mask:
+    """The equation of state is asked itself, since a water dew point is by custom over the liquid, also below 0 °C."""
+    setup, (T, p) = setup_of(fluid), np.broadcast_arrays(T, p)
+    with np.errstate(all="ignore"):
+        splits = setup.eos.flash(setup.composition.x, Request({"T": T.ravel(), "P": p.ravel()})).splits
+    water, is_wet = setup.composition.names.index("Water"), np.zeros(T.size, dtype=bool)
+    is_wet[splits.states] = np.fmax(splits.x_liquid[water], splits.x_third[water]) > 0.5
+    return is_wet.reshape(T.shape)
+
+
+def _water_dew_line(fluid: Fluid, T: Array, p: Array) -> tuple[Array, Array]:
     """Return the highest temperature of free water at each pressure, by halving the grid's step."""
+    is_wet = _has_free_water(fluid, T, p[:, None])
     wet = np.where(is_wet.any(axis=1) & ~is_wet[:, -1], T[T.size - 1 - is_wet[:, ::-1].argmax(axis=1)], np.nan)
     for step in (T[1] - T[0]) / 2.0 ** np.arange(1, _HALVINGS):
-        wet = wet + step * ~np.isnan(fluid.state(T=wet + step, p=p).epsilon_aqueous)
+        wet = wet + step * _has_free_water(fluid, wet + step, p)
     return wet, p + 0 * wet
 
 

@@ -18,7 +18,7 @@ from ..catalogue.records import FluidRecord, ModelRecord
 from ..catalogue.registry import Catalogue, name_key
 from . import by_mass, incompressible, strings
 from .by_mass import MASS, MOLE
-from .names import LUMPS, find_name, require_name
+from .names import HEAVY_ALKANES, LUMPS, OXYGEN_AND_ARGON, find_name, require_name
 
 MAX_COMPONENTS = 200
 SUM_TOLERANCE = 0.02
@@ -52,10 +52,19 @@ class Composition:
     notes: list[str]
     failures: Failures = field(default_factory=Failures)
     molar_masses: Array | None = None  # of what was given, if that was by mass
+    # For each analysis, the share of its `HEAVY_ALKANES` that the package made up, by splitting a lump such as C6+.
+    lumped_share: Array | None = None
+    # Whether the amounts were by volume, which are those by moles only in a gas.
+    is_by_volume: bool = False
 
     @property
     def names(self) -> tuple[str, ...]:
         return tuple(record.fluid for record in self.records)
+
+    @property
+    def lumped(self) -> Array | None:
+        """The mole fraction of each analysis that came from lumps; None if there are none."""
+        return None if self.lumped_share is None else self.lumped_share * heavy_alkanes(self.names, self.x)
 
     @lazy
     def rows(self) -> Index:
@@ -82,7 +91,7 @@ def compose(
     # For each component, the rows of x that it has a share of.
     sources: dict[str, list[tuple[int, float]]] = {}
     given: dict[str, str] = {}
-    masses = np.ones(len(spellings))
+    masses, lumps = np.ones(len(spellings)), []
     for row, (spelling, fraction) in enumerate(zip(spellings, x, strict=True)):
         # As in CoolProp, a zero is dropped before its name is looked up.
         if x.size and not (fraction[0] > 0 or (fraction > 0).any()):
@@ -92,6 +101,8 @@ def compose(
             raise ValueError(f"{given[name]!r} and {spelling!r} both mean {name}; give it once")
         given[name] = spelling
         parts = expander.expand(name)
+        if name in LUMPS and name != OXYGEN_AND_ARGON and name not in expander.user_rules:
+            lumps.append(row)
         for part, share in parts.items():
             sources.setdefault(part, []).append((row, share))
         if is_by_mass:
@@ -99,6 +110,7 @@ def compose(
             fraction /= masses[row]
     if is_by_mass:
         x /= x.sum(axis=0)
+    lumped = x[lumps].sum(axis=0) if lumps else None
     if list(sources.values()) != [[(row, 1.0)] for row in range(len(x))]:
         x = np.array([sum(share * x[row] for row, share in shares) for shares in sources.values()])
 
@@ -107,7 +119,23 @@ def compose(
     if _is_incompressible(backend):
         blend = incompressible.parse(strings.split_backend(str(spec))[1]).name
     records = _choose_models(catalogue, [catalogue.fluids[name] for name in sources], model)
-    return Composition(records, x, shape, backend, blend, notes, failures, masses if is_by_mass else None)
+    lumped_share = _lumped_share(tuple(sources), x, lumped)
+    return Composition(records, x, shape, backend, blend, notes, failures, masses if is_by_mass else None, lumped_share)
+
+
+def heavy_alkanes(names: tuple[str, ...], x: Array) -> Array:
+    """Return the mole fraction of the alkanes that a lump is split into."""
+    total: Array = x[[name in HEAVY_ALKANES for name in names]].sum(axis=0)
+    return total
+
+
+def _lumped_share(names: tuple[str, ...], x: Array, lumped: Array | None) -> Array | None:
+    """`lumped` is the mole fraction that came from lumps."""
+    if lumped is None:
+        return None
+    heavy = heavy_alkanes(names, x)
+    share: Array = np.divide(lumped, heavy, out=np.zeros_like(heavy), where=heavy > 0)
+    return share
 
 
 def with_amounts(each: Composition, entries: list[tuple[str, Any]], molar_masses: Array | None) -> Composition:
@@ -118,8 +146,10 @@ def with_amounts(each: Composition, entries: list[tuple[str, Any]], molar_masses
     if molar_masses is not None:
         x /= molar_masses[:, None]
         x /= x.sum(axis=0)
+    lumped = None if each.lumped_share is None else each.lumped_share @ x
     x = x if np.array_equal(each.x, np.eye(len(x))) else product(each.x, x)
-    return replace(each, x=x, shape=shape, notes=notes, failures=failures)
+    share = _lumped_share(each.names, x, lumped)
+    return replace(each, x=x, shape=shape, notes=notes, failures=failures, lumped_share=share)
 
 
 def _is_incompressible(backend: str | None) -> bool:

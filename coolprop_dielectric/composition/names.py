@@ -62,6 +62,7 @@ def _heavy_end(carbons: int) -> dict[str, float]:
     return split
 
 
+HEAVY_ALKANES = frozenset(f"n-{alkane.capitalize()}" for alkane in _ALKANES.values())
 LUMPS = {f"C{carbons}+": _heavy_end(carbons) for carbons in _ALKANES}
 # In the ratio that they have in CoolProp's Air.mix.
 LUMPS[OXYGEN_AND_ARGON] = {"Oxygen": 0.2096 / (0.2096 + 0.0092), "Argon": 0.0092 / (0.2096 + 0.0092)}

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import numpy as np
 
-from .._base.errors import CompositionWarning, warn
 from ..fluid import FluidLike, setup_of
 from ..sensors.readings import Readings
 from .iso6976 import SUMMATION, Standard
@@ -17,7 +16,7 @@ _LEAST_Z = 0.9
 def from_composition(fluid: FluidLike, T_combustion: float = 288.15, T_metering: float = 288.15) -> Energy:
     """Return a gas's calorific values, Wobbe index and relative density.
 
-    The composition is taken as exact, and as all gas at the metering conditions.
+    The composition is taken as exact, apart from a lump's split, and as all gas at the metering conditions.
 
     Args:
         fluid: A `Fluid`, or anything that it takes, a composition by row included.
@@ -25,7 +24,8 @@ def from_composition(fluid: FluidLike, T_combustion: float = 288.15, T_metering:
         T_metering: That of the volume, K, which is at 101.325 kPa: 0, 15 or 20 °C, or 60 °F.
 
     Returns:
-        The four values, with the budget lines "calorific_values" and "summation_factors".
+        The four values, with the budget lines "calorific_values" and "summation_factors", and "heavy_ends" for a
+        lump such as C6+.
 
     Raises:
         ValueError: For a component that is not in the table, another temperature, or a single analysis that is no gas.
@@ -37,13 +37,11 @@ def from_composition(fluid: FluidLike, T_combustion: float = 288.15, T_metering:
     """
     composition = setup_of(fluid).composition
     standard = Standard(composition.names, T_combustion, T_metering)
-    for note in composition.notes:
-        warn(note, CompositionWarning)
     readings, sums = Readings(composition.shape), standard.weights @ composition.x
     readings.adopt(np.isnan(sums[SUMMATION]), composition.failures)
     readings.refuse(
         1 - sums[SUMMATION] ** 2 < _LEAST_Z,
         f"the summation method gives Z below {_LEAST_Z} at the metering conditions, so it does not hold for this fluid",
     )
-    budget = standard.own_budget(composition.x)
+    budget = standard.own_budget(composition.x, composition.lumped)
     return Energy(**{name: readings.deliver(value, budget[name]) for name, value in standard.results(sums).items()})

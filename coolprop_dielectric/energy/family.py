@@ -5,7 +5,6 @@ from __future__ import annotations
 import numpy as np
 
 from .._base.arrays import Array
-from .._base.errors import CompositionWarning, warn
 from ..fluid import FluidLike, setup_of
 from ..solver.options import Options
 from ..solver.setup import Setup
@@ -65,6 +64,4 @@ def _one_analysis(usual: FluidLike) -> dict[str, float]:
     composition = setup_of(usual).composition
     if composition.shape:
         raise ValueError("the usual analysis must be one composition")
-    for note in composition.notes:
-        warn(note, CompositionWarning)
     return dict(zip(composition.names, composition.x[:, 0].tolist(), strict=True))

@@ -50,13 +50,17 @@ class Standard:
                 "count it as a like component, with a Fluid's substitutes="
             )
 
-        def column(key: str) -> Array:
-            return np.array([table[name][key] for name in names])
+        def column(key: str, fluids: Sequence[str] = names) -> Array:
+            return np.array([table[name][key] for name in fluids])
 
-        gross = 1e3 * column(f"Hg_{burnt}")
-        # Water's calorific value is the heat of its condensation.
-        net = gross - column("hydrogen_atoms") / 2 * 1e3 * table["Water"][f"Hg_{burnt}"]
-        self.weights = np.array([gross, net, column("M_g_mol"), column(f"s_{self._metered}")])
+        def weights(fluids: Sequence[str]) -> Array:
+            gross = 1e3 * column(f"Hg_{burnt}", fluids)
+            # Water's calorific value is the heat of its condensation.
+            net = gross - column("hydrogen_atoms", fluids) / 2 * 1e3 * table["Water"][f"Hg_{burnt}"]
+            return np.array([gross, net, column("M_g_mol", fluids), column(f"s_{self._metered}", fluids)])
+
+        self.weights = weights(names)
+        self._per_carbon = np.diff(weights(("n-Heptane", "n-Octane")), axis=1)
         self._spreads = np.array([1e3 * column("u_Hg"), column("u_s")])
 
     def results(self, sums: Array) -> dict[str, Array]:
@@ -71,13 +75,18 @@ class Standard:
             "relative_density": relative,
         }
 
-    def own_budget(self, x: Array) -> dict[str, dict[str, Array]]:
-        """Return each result's lines for the table's own uncertainties, which are taken as independent."""
+    def own_budget(self, x: Array, lumped: Array | None = None) -> dict[str, dict[str, Array]]:
+        """Return each result's lines for the table's own uncertainties, which are taken as independent.
+
+        `lumped` is the mole fraction that came from a lump, whose mean number of carbon atoms is uncertain by one.
+        """
         sums = self.weights @ x
         heat, summation = np.sqrt(self._spreads**2 @ x**2)
         moves = {
             "calorific_values": np.outer([1, 1, 0, 0], heat),
             "summation_factors": np.outer([0, 0, 0, 1], summation),
         }
+        if lumped is not None:
+            moves["heavy_ends"] = self._per_carbon * lumped
         centre, moved = self.results(sums), {line: self.results(sums + move) for line, move in moves.items()}
         return {name: {line: np.abs(moved[line][name] - value) for line in moves} for name, value in centre.items()}

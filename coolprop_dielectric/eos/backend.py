@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence, Set
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, NamedTuple
 
@@ -28,6 +28,8 @@ Fractions = tuple[float, ...]
 # Two inputs' short names. Their order is T, P, a density, the enthalpy, the entropy, the internal energy, Q.
 Keys = tuple[str, str]
 
+# The inputs that do not depend on the zero of energy or of entropy.
+VOLUMETRIC = frozenset({"T", "P", "Dmolar", "Dmass", "Q", "Qmass"})
 PRESSURE_AND_SLOPES = ("P", "d(P)/d(T)|Dmolar", "d(P)/d(Dmolar)|T")
 _RANKS = {letter: rank for rank, letter in enumerate("TPDHSU")}
 _NO_PAIRS = PairKnowledge()
@@ -136,6 +138,10 @@ class Backend(ABC):
         """Return why it cannot mix `names`, or None if it can."""
         return None
 
+    def is_blind(self, names: Names, keys: Set[str], phase: str | None) -> bool:
+        """Return whether it takes every state at these inputs for one phase."""
+        return False
+
     def notices(self, names: Names, request: Request) -> tuple[Notice, ...]:
         """Return the warnings that go with its answers."""
         return ()
@@ -155,6 +161,10 @@ class Backend(ABC):
     def gas_constant(self, feed: Feed) -> Array:
         """Return the R of its Z = p/(ρRT): one value, or one a composition."""
         return np.array([GAS_CONSTANT])
+
+    def density_error(self, feed: Feed, T: Array, rho: Array) -> Array | None:
+        """Return the relative standard uncertainty of its densities, where that is more than a reference equation's."""
+        return None
 
     def partial_volumes(self, feed: Feed, T: Array, rho: Array) -> Array:
         """Return one row a component, for homogeneous states."""

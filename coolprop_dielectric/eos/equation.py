@@ -12,12 +12,14 @@ from itertools import compress
 import numpy as np
 
 from .._base.arrays import ALL, Array, Mask, average, columns
-from .._base.errors import CompositionWarning, DielectricWarning, Failures, Notice
+from .._base.errors import CompositionWarning, Failures
 from .._base.lazy import lazy
-from . import by_mass, routes, stand_ins
+from . import by_mass, routes, stand_ins, superfluid
 from .backend import PRESSURE_AND_SLOPES, Backend, Feed, Fractions, Keys, Names, Point, PointSolver, Request
+from .coolprop.dome import Dome, dome
+from .coolprop.guards import is_false_root
 from .coolprop.keys import input_pair
-from .coolprop.pool import constants
+from .coolprop.pool import REFERENCE, Analysis, Engine, constants, refusal
 from .equilibrium import Equilibrium, Splits, gather
 from .limits import EquationLimits, EquationRange
 from .stand_ins import FeedGroup
@@ -25,6 +27,11 @@ from .stand_ins import FeedGroup
 _DENSITY_SLOPES = ("d(Dmolar)/d(T)|P", "d(Dmolar)/d(P)|T")
 # T over the critical temperature, where a saturation line is drawn from flashes.
 _ALONG_PURE, _ALONG_MIXTURE = 1 - np.linspace(0.9, 1e-3, 200) ** 2, np.linspace(0.3, 2.0, 300)
+
+
+def _above_lambda_point(solver: PointSolver, a: float, b: float) -> Point | None:
+    found = solver(a, b)
+    return found if found and found[0] >= superfluid.T_LAMBDA else None
 
 
 class EquationOfState:
@@ -71,6 +78,8 @@ class EquationOfState:
         for name in names:
             with suppress(ValueError):
                 known[name] = self.backend.limits(name)
+        if self.pure_name == superfluid.HELIUM and known:
+            known[superfluid.HELIUM] = known[superfluid.HELIUM]._replace(T_min=superfluid.T_LOWEST)
         other = next(iter(known.values()), EquationRange(0.0, math.inf, math.inf))
         return EquationLimits([known.get(name, other) for name in names], self.backend.traits.name)
 
@@ -78,15 +87,44 @@ class EquationOfState:
         """A mixture's critical pressure is not known, so it never counts as above it."""
         return p >= (self._constants[2, 0] if self.pure_name else np.inf)
 
+    def critical_point(self, x: Array) -> tuple[Array, Array]:
+        """Return the critical temperature and molar volume, which for a mixture are mole-fraction averages."""
+        return average(self._constants[0], x), average(1 / self._constants[1], x)
+
+    @staticmethod
+    def critical_point_of(name: str) -> tuple[float, float]:
+        return constants(name).T_critical, 1 / constants(name).rho_critical
+
+    def is_liquid(self, x: Array, T: Array, rho: Array) -> Mask:
+        temperature, density = self.reduce(x, T, rho)
+        return (temperature < 1) & (density > 1)
+
+    @staticmethod
+    def vapor_pressure(name: str, T: Array) -> Array:
+        """Return a pure fluid's, continued beyond the ends of its line. One with no equation counts as not volatile."""
+        return np.zeros(T.size) if refusal(REFERENCE, (name,)) else dome(REFERENCE, name).vapor_pressure(T)
+
     @lazy
-    def _has_dome(self) -> bool:
-        return len(self.names) == 1 and not self.backend.traits.is_incompressible
+    def _dome(self) -> Dome | None:
+        """A pure fluid's saturation line, by its reference equation."""
+        name = self.pure_name
+        return None if not name or refusal(REFERENCE, (name,)) else dome(REFERENCE, name)
 
-    def first_inside_dome(self, T: Array, rho: Array) -> int | None:
-        return None
+    def is_inside_dome(self, T: Array, rho: Array, margin: float) -> Mask:
+        return self._dome.contains(T, rho, margin) if self._dome else np.zeros(T.size, dtype=bool)
 
-    def is_inside_dome(self, T: float, rho: float) -> bool:
-        return False
+    def is_false_root(self, x: Sequence[float], T: float, rho: float) -> bool:
+        """Return whether a state that was solved elsewhere lies on a part of the isotherm that no fluid has."""
+        if not self.backend.traits.takes_patches or self.may_have_stand_ins or rho <= 0:
+            return False
+        if self._dome and rho < self._dome.nodes[0].rho_liquid and self._dome.is_clear(T, rho, 0.01):
+            return False
+        names, fractions = ((self.pure_name,), (1.0,)) if self.pure_name else (self.names, tuple(x))
+        return is_false_root(Analysis(Engine(self.backend.traits), names, fractions), T, rho)
+
+    def is_clear_of_dome(self, T: float, rho: float, margin: float) -> bool:
+        """Return True for one state that is plainly not inside it."""
+        return not self._dome or self._dome.is_clear(T, rho, margin)
 
     def flash(self, x: Array, request: Request, earlier: Failures | None = None) -> Equilibrium:
         """Solve the states. Those that were passed over keep their `earlier` reasons."""
@@ -107,6 +145,8 @@ class EquationOfState:
         if group.unpaired and (other := self.backend.with_estimated_pairs):
             return other.gases(group.feed, own, group.unpaired)
         found = routes.solve(self.backend, group.feed, own if ratio is None else by_mass.for_backend(own, ratio))
+        if group.feed.names == (superfluid.HELIUM,):
+            found = superfluid.mend(own, found)
         splits, outputs = found.splits, dict(found.outputs)
         if ratio is not None:
             outputs = {key: by_mass.from_backend(key, values, ratio) for key, values in outputs.items()}
@@ -120,41 +160,45 @@ class EquationOfState:
                 outputs["Q"][splits.states] = splits.quality
             if "Qmass" in outputs and not self.pure_name:
                 outputs["Qmass"][splits.states] = by_mass.mass_quality(splits, self._constants[3], group.x)
-        notices = *((note, CompositionWarning) for note in group.notes), *self.backend.notices(group.feed.names, own)
-        return replace(found, splits=splits, outputs=outputs, notices=notices + self._doubts(group, own, found))
+        notes = [
+            f"{self.backend.traits.name} cannot pair the trace of {name} with the other components, so the equation of "
+            f"state counts it as {stand_in}; the uncertainty includes that"
+            for name, stand_in in group.stand_ins.items()
+        ]
+        notices = *((note, CompositionWarning) for note in notes), *self.backend.notices(group.feed.names, own)
+        return replace(found, splits=splits, outputs=outputs, notices=notices)
 
-    def _doubts(self, group: FeedGroup, request: Request, found: Equilibrium) -> tuple[Notice, ...]:
-        """Warn of a liquid or a split where the backend may miss a second liquid, or make one up."""
-        if request.phase or not self._has_unchecked_pair:
-            return ()
-        temperature, density = self.reduce(group.x, found.T, found.rho)
-        condensed = (temperature < 1) & (density > 1)
-        condensed[found.splits.states] = True
-        return tuple(
-            (
-                f"{pair} mix only in part, and the {self.backend.traits.name} backend is not held to their measured "
-                "solubilities, so it may miss a second liquid or make one up. If you know the phase, impose it",
-                DielectricWarning,
-            )
-            for pair in self.backend.pairs.unchecked(self.names, group.x, found.T, condensed)[:1]
-        )
+    @lazy
+    def may_have_stand_ins(self) -> bool:
+        return not self.pure_name and bool(self.backend.refusal(self.names))
 
-    def density_doubt(self, x: Array, T: Array, rho: Array) -> Array | None:
-        """Return the relative uncertainty that estimated pairs add to a density; None if there are none."""
-        if self.pure_name or not self.backend.refusal(self.names) or not (other := self.backend.with_estimated_pairs):
+    def groups_with_stand_ins(self, x: Array, T: Array, rho: Array) -> list[FeedGroup]:
+        return [group for group in self._groups(x, T, rho, failures=Failures()) if group.stand_ins]
+
+    def pressure_with_stand_ins(self, group: FeedGroup, x: Array, T: Array, rho: Array) -> Array:
+        """`pressure` of a phase of the group's states, however much of a trace it has."""
+        return self.backend.evaluate(group.fold(x), T, rho, PRESSURE_AND_SLOPES) if T.size else np.empty((3, 0))
+
+    def density_error(self, x: Array, T: Array, rho: Array) -> Array | None:
+        """Return the relative uncertainty of densities that are not a reference equation's; None if all are."""
+        if self.pure_name == superfluid.HELIUM:
+            return superfluid.density_error(T, rho)
+        if not (self.may_have_stand_ins or self.backend.traits.is_incompressible):
             return None
-        doubt = np.zeros(T.size)
+        error = np.zeros(T.size)
         for group in self._groups(x, T, rho, failures=Failures()):
-            if group.unpaired:
-                doubt[group.states] = other.density_doubt(group.feed, T[group.states], rho[group.states])
-        return doubt
+            if (
+                own := self._backend_of(group).density_error(group.feed, T[group.states], rho[group.states])
+            ) is not None:
+                error[group.states] = own
+        return error if error.any() else None
 
     def _backend_of(self, group: FeedGroup) -> Backend:
         return (group.unpaired and self.backend.with_estimated_pairs) or self.backend
 
     def _mass_ratio(self, group: FeedGroup) -> Array | None:
         """Return the true molar mass over the backend's; None without stand-ins."""
-        if not group.notes:
+        if not group.stand_ins:
             return None
         counted: Array = np.array([self.backend.molar_mass(name) for name in group.feed.names]) @ group.feed.x
         return self.molar_mass(group.x) / counted
@@ -171,24 +215,14 @@ class EquationOfState:
 
     def point_solver(self, x: Fractions, keys: Keys, phase: str | None) -> PointSolver | None:
         """Return a function for the single states of which `flash` would have no notice."""
-        if self.pure_name:
-            return self.backend.point_solver((self.pure_name,), (1.0,), keys, phase)
-        return self.backend.point_solver(self.names, x, keys, phase) or partial(self._mixture_point, x, keys, phase)
+        if not self.pure_name:
+            return self.backend.point_solver(self.names, x, keys, phase) or partial(self._mixture_point, x, keys, phase)
+        solver = self.backend.point_solver((self.pure_name,), (1.0,), keys, phase)
+        return partial(_above_lambda_point, solver) if solver and self.pure_name == superfluid.HELIUM else solver
 
     def _mixture_point(self, x: Fractions, keys: Keys, phase: str | None, a: float, b: float) -> Point | None:
         self.backend.refresh(self.names)
-        found = routes.point(self.backend, self.names, x, keys, phase, a, b)
-        if found is None or not self._has_unchecked_pair:
-            return found
-        T, _, rho, saturated = found
-        if phase and not saturated:
-            return found
-        temperature, density = self.reduce(np.array([x]).T, np.array([T]), np.array([rho]))
-        return None if saturated or temperature < 1 < density else found
-
-    @lazy
-    def _has_unchecked_pair(self) -> bool:
-        return not all(pair.is_checked or not {*pair[:2]} <= {*self.names} for pair in self.backend.pairs.splitting)
+        return routes.point(self.backend, self.names, x, keys, phase, a, b)
 
     def saturation_line(self, x: Array, Q: float) -> tuple[Array, Array]:
         """Return T and p along the line of one composition and one vapour fraction, with NaN between its pieces."""
@@ -211,6 +245,8 @@ class EquationOfState:
             rows = self._backend_of(group).evaluate(group.feed, T[group.states], rho[group.states], keys)
             if (ratio := self._mass_ratio(group)) is not None:
                 rows = np.array([by_mass.from_backend(key, row, ratio) for key, row in zip(keys, rows, strict=True)])
+            if group.feed.names == (superfluid.HELIUM,):
+                rows[:, superfluid.is_too_cold(T[group.states])] = np.nan
             values[:, group.states] = rows
         return values
 
@@ -251,7 +287,7 @@ class EquationOfState:
             self.backend.refresh(self.names)
         groups = stand_ins.groups(self.backend, self.names, x, states, self._trace_limit, failures if by_row else None)
         # A stand-in brings pairs of its own.
-        for names in {group.feed.names for group in groups if group.notes}:
+        for names in {group.feed.names for group in groups if group.stand_ins}:
             self.backend.refresh(names)
         # A pure fluid has its own gas constant and saturation line, which the mixture's equation would miss.
         return [part for g in groups for part in (g.pure_apart() if self.backend.mixture(g.feed.names) else [g])]

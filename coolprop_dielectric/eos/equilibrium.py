@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping, Sequence
-from dataclasses import field
+from collections.abc import Callable, Collection, Mapping, Sequence
+from dataclasses import field, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -128,6 +128,28 @@ class Equilibrium:
     @property
     def two_liquids(self) -> Index:
         return self.splits.states[self.splits.is_inside & self.splits.two_liquids]
+
+    def without(self, states: Index, reasons: Failures, inputs: Collection[str]) -> Equilibrium:
+        """Return the result with these states failed. T and p stay where they are among the `inputs`."""
+        if not states.size:
+            return self
+
+        def blanked(values: Array) -> Array:
+            values = values.copy()
+            values[states] = np.nan
+            return values
+
+        failures = Failures(self.failures)
+        failures.extend(reasons)
+        return replace(
+            self,
+            T=self.T if "T" in inputs else blanked(self.T),
+            p=self.p if "P" in inputs else blanked(self.p),
+            rho=blanked(self.rho),
+            failures=failures,
+            splits=self.splits.take(~np.isin(self.splits.states, states)),
+            outputs={key: blanked(values) for key, values in self.outputs.items()},
+        )
 
     @property
     def Z(self) -> Array:

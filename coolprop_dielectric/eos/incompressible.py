@@ -10,7 +10,7 @@ from CoolProp import CoolProp as CP
 
 from .._base.arrays import Array, Index, Mask
 from .._base.errors import Failures
-from ..composition.incompressible import COMPONENTS, SOLUTIONS, WATER, Solution, is_liquid_of, solution_of
+from ..composition.incompressible import BY_SOLUTE, COMPONENTS, SOLUTIONS, WATER, Solution, is_liquid_of, solution_of
 from ..models.polarization import GAS_CONSTANT
 from .backend import Backend, Feed, Fractions, Keys, Names, Point, PointSolver, Request
 from .coolprop.pool import set_concentration
@@ -18,12 +18,11 @@ from .equilibrium import Equilibrium, Splits, gather
 from .limits import EquationRange
 from .rich_solutions import NO_PRESSURE, Surface, surface
 
-# Up to this pressure, ignoring it costs a liquid's permittivity less than its uncertainty.
-_HIGHEST_PRESSURE, _NO_LIMIT = 5e6, 1e9  # Pa, K
-_IGNORES_PRESSURE = (
-    f"INCOMP's density ignores the pressure, which above {_HIGHEST_PRESSURE / 1e6:g} MPa matters: the true epsilon is "
-    "higher by about 0.05 % for each MPa, which the uncertainty leaves out"
-)
+# The highest pressure at which the rise of ε with it was measured.
+_HIGHEST_PRESSURE, _NO_LIMIT = 1e8, 1e9  # Pa, K
+# Relative standard uncertainties of the density. Pure water's is how far it lies from IAPWS's. Each solute's usual
+# solution was fitted at its own density, and CoolProp's others lie up to twice their figure from that.
+_OF_WATER, _OF_OTHER_SOLUTIONS = 0.002, 0.006
 # Above water's vapour pressure over all of its range. It serves where the pressure is not known and has no effect.
 _ANY_PRESSURE = 1e7  # Pa
 # ∂p/∂ρ is infinite. A power of two stands for it, which cancels exactly from slopes at constant pressure.
@@ -66,10 +65,15 @@ class IncompressibleBackend(Backend):
 
     def limits(self, name: str) -> EquationRange:
         """CoolProp itself refuses a temperature out of range."""
-        return EquationRange(0.0, _NO_LIMIT, _HIGHEST_PRESSURE, density_caveat=_IGNORES_PRESSURE)
+        return EquationRange(0.0, _NO_LIMIT, _HIGHEST_PRESSURE)
 
     def refusal(self, names: Names) -> str | None:
         return None if is_liquid_of(names) else "it has only water and its solutions"
+
+    def density_error(self, feed: Feed, T: Array, rho: Array) -> Array | None:
+        if (solution := self._solution(feed.names)) is None:
+            return np.full(T.size, _OF_WATER)
+        return None if solution is BY_SOLUTE[solution.solute] else np.full(T.size, _OF_OTHER_SOLUTIONS)
 
     def molar_mass(self, name: str) -> float:
         return COMPONENTS[name].molar_mass

@@ -64,6 +64,17 @@ class EquationLimits:
         outside = (T < T_min) | (T > T_max) | (p > p_max) | (volume.any() and rho * volume > 1)
         return outside if outside.any() and (outside := outside & ~np.isnan(rho + p)).any() else None
 
+    def excess(self, x: Array, T: Array, p: Array, rho: Array) -> Array | None:
+        """Return how far each state is beyond the limits of T and p, in their logarithms; None if none is.
+
+        A tenth of the pressure's counts, since the density depends far less on it.
+        """
+        if self.outside(x, T, p, rho) is None:
+            return None
+        T_min, T_max, p_max, _ = self._at(x, p)
+        beyond: Array = np.log(np.fmax(np.fmax(T_min / T, T / T_max), np.fmax(p / p_max, 1.0) ** 0.1))
+        return beyond
+
     def caveat(self, x: Array, T: Array, p: Array, rho: Array, told: Mask | None = None) -> str | None:
         """Return the warning for states beyond the limits, unless the user is `told` that they are extrapolations."""
         if (outside := self.outside(x, T, p, rho)) is None:
@@ -77,6 +88,6 @@ class EquationLimits:
         return (
             f"{T[i]:.6g} K and {p[i]:.6g} Pa is outside the range of the {self._backend} equation of state, "
             f"{T_min[i] / (1 - _ROUNDING):.5g} to {T_max[i] / (1 + _ROUNDING):.5g} K and up to {p_max[i] / 1e6:.4g} "
-            "MPa. What comes from it is an extrapolation, whose error the uncertainty leaves out; epsilon from T and "
-            "a known density does not depend on it"
+            "MPa. What comes from it is an extrapolation, for which the uncertainty has a judged term; epsilon from T "
+            "and a known density does not depend on it"
         )

@@ -31,14 +31,9 @@ class PhaseSplitPair(NamedTuple):
 
     first: str
     second: str
-    # Whether the backend splits the pair as measured, with the parameters below if there are any.
-    is_checked: bool
     # β_T, γ_T, β_v and γ_v; and CoolProp's, with its F, as they were when these were fitted.
     parameters: tuple[float, ...]
     replaces: tuple[float, ...]
-    # The two are one liquid if either has a mole fraction under this, or above this temperature.
-    soluble: float
-    T_max: float
 
 
 class PairKnowledge(NamedTuple):
@@ -59,20 +54,8 @@ class PairKnowledge(NamedTuple):
                     for each in (own or {}, (own or {}).get("replaces", {}))
                 )
                 (second,) = names - {first := block["first"]}
-                limits = block.get("soluble", 0.0), block.get("T_max_K", np.inf)
-                splitting.append(PhaseSplitPair(first, second, own is not None, parameters, replaces, *limits))
+                splitting.append(PhaseSplitPair(first, second, parameters, replaces))
         return cls(tuple(miscible), tuple(splitting))
-
-    def unchecked(self, names: Names, x: Array, T: Array, condensed: Mask) -> list[str]:
-        """Return the pairs that may split in a `condensed` state, where the backend's verdict is untested."""
-        return [
-            f"{pair.first} + {pair.second}"
-            for pair in self.splitting
-            if not pair.is_checked and pair.first in names and pair.second in names
-            if (
-                condensed & (T < pair.T_max) & (x[[names.index(name) for name in pair[:2]]].min(axis=0) > pair.soluble)
-            ).any()
-        ]
 
 
 def mix_in_fact(known: tuple[Miscible, ...], names: Names, T: Array, a: Array, b: Array) -> Mask:

@@ -18,6 +18,8 @@ class Traits:
 
     name: str
     home: str  # "module:Class"; a module that starts with a dot is in this folder
+    # Whether its densities are as good as the measurements of ε.
+    is_reference: bool = False
     cubic_critical_Z: float | None = None
     can_impose_phase: bool = True
     has_slopes: bool = True
@@ -49,18 +51,20 @@ class Traits:
 
 
 _MULTIFLUID, _COOLPROP = ".multifluid.backend:MultiFluidBackend", ".coolprop.backend:CoolPropBackend"
-DEFAULT = Traits("HEOS", _MULTIFLUID, takes_patches=True, has_library_pairs=True)
+DEFAULT = Traits("HEOS", _MULTIFLUID, is_reference=True, takes_patches=True, has_library_pairs=True)
 TRAITS = {
     traits.name: traits
     for traits in (
         DEFAULT,
-        Traits("GERG2008", _MULTIFLUID, takes_patches=True, is_gerg=True),
-        Traits("GERG2004", _MULTIFLUID, takes_patches=True, is_gerg=True),
+        Traits("GERG2008", _MULTIFLUID, is_reference=True, takes_patches=True, is_gerg=True),
+        Traits("GERG2004", _MULTIFLUID, is_reference=True, takes_patches=True, is_gerg=True),
         Traits("PR", _COOLPROP, cubic_critical_Z=0.3074, takes_patches=True),
         Traits("SRK", _COOLPROP, cubic_critical_Z=1 / 3, takes_patches=True),
         Traits("VTPR", _COOLPROP, cubic_critical_Z=0.3074),
-        Traits("IF97", _COOLPROP, can_impose_phase=False, has_slopes=False, has_saturation_slopes=False),
-        Traits("REFPROP", _COOLPROP),
+        Traits(
+            "IF97", _COOLPROP, is_reference=True, can_impose_phase=False, has_slopes=False, has_saturation_slopes=False
+        ),
+        Traits("REFPROP", _COOLPROP, is_reference=True),
         Traits("PCPSAFT", _COOLPROP, has_saturation_slopes=False, is_saft=True),
         Traits("INCOMP", ".incompressible:IncompressibleBackend", has_saturation_slopes=False, is_incompressible=True),
     )

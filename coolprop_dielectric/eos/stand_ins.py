@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from functools import lru_cache
 from typing import NamedTuple
 
@@ -37,7 +37,7 @@ class FeedGroup(NamedTuple):
     feed: Feed
     x: Array  # in the user's components
     slots: list[int]  # for each of those, its row in the feed
-    notes: tuple[str, ...] = ()
+    stand_ins: Mapping[str, str] = {}
     # Why the backend refused the feed, if its pairs are estimated here.
     unpaired: str = ""
 
@@ -45,6 +45,10 @@ class FeedGroup(NamedTuple):
         """Return the mole fractions of a phase of the states `index`, in the user's components."""
         own = columns(self.x, index)
         return np.where(own > 0, fractions[self.slots] * (own / columns(self.feed.x, index)[self.slots]), 0.0)
+
+    def fold(self, x: Array) -> Feed:
+        """Return mole fractions in the user's components as the backend sees them."""
+        return _folded(self.feed.names, self.slots, x)
 
     def pure_apart(self) -> Iterator[FeedGroup]:
         """Yield the states that have only one component as groups of that pure fluid, and then the others."""
@@ -56,7 +60,7 @@ class FeedGroup(NamedTuple):
         for name, row in zip(self.feed.names, present, strict=True):
             if (alone := row & ~mixed).any():
                 pure, slots = Feed((name,), np.ones((1, 1))), [0] * len(self.slots)
-                yield FeedGroup(_some(self.states, alone), pure, columns(self.x, alone), slots, self.notes)
+                yield FeedGroup(_some(self.states, alone), pure, columns(self.x, alone), slots, self.stand_ins)
         if mixed.any():
             yield self._replace(states=_some(self.states, mixed), feed=self.feed.take(mixed), x=columns(self.x, mixed))
 
@@ -101,12 +105,7 @@ def groups(
             shared.append((chosen, set(present), [k]))
 
     for stand_ins, others, members in shared:
-        notes = tuple(
-            f"{backend.traits.name} cannot pair the trace of {name} with the other components, so the equation of "
-            f"state counts it as {stand_in} (substitutes= and trace_limit= change this)"
-            for name, stand_in in stand_ins.items()
-        )
-        found.append(_group(names, x, states, np.isin(kind_of, members), others, stand_ins)._replace(notes=notes))
+        found.append(_group(names, x, states, np.isin(kind_of, members), others, stand_ins))
     return found
 
 
@@ -115,10 +114,14 @@ def _group(
 ) -> FeedGroup:
     counted, own = _counted(names, present, stand_ins), columns(x, where)
     slots = [counted.index(stand_ins.get(name, name)) if name in present else 0 for name in names]
-    folded = np.zeros((len(counted), own.shape[1]))
-    for slot, row in zip(slots, own, strict=True):
+    return FeedGroup(_some(states, where), _folded(counted, slots, own), own, slots, stand_ins)
+
+
+def _folded(counted: Names, slots: list[int], x: Array) -> Feed:
+    folded = np.zeros((len(counted), x.shape[1]))
+    for slot, row in zip(slots, x, strict=True):
         folded[slot] += row
-    return FeedGroup(_some(states, where), Feed(counted, folded), own, slots)
+    return Feed(counted, folded)
 
 
 def _counted(names: Names, present: set[str], stand_ins: dict[str, str]) -> Names:

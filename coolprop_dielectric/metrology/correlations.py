@@ -32,6 +32,8 @@ _VIRIAL_POWERS = {"A": 0, "b": 1, "c": 2, "A_tau": 0, "q": 1}
 _VIRIAL_VOLUMES = {"A": 1, "b": 1, "c": 2, "A_tau": 1, "q": 2}
 _HARVEY_LEMMON_POWERS = {"a0": 0, "a1": 0, "b0": 1, "b1": 1, "c0": 2, "c1": 2, "D": 0}
 _OUTSIDE_THE_DATA = 0.05
+# The reduced density up to which a fit has seen a thin gas, and so holds down to zero density.
+_THIN_GAS = 0.5
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -94,7 +96,8 @@ class CorrelationFit(Fit):
     ) -> None:
         """Write a fluid file whose default model is this fit. `load_fluids(path)` puts it to use.
 
-        The model's range is the span of the data. Its uncertainty leaves out errors common to all points.
+        The model's range is the span of the data, and reaches zero density only if they include a thin gas. Its
+        uncertainty leaves out errors common to all points.
 
         Args:
             path: The file to write.
@@ -127,11 +130,15 @@ class CorrelationFit(Fit):
             "name": self._fluid,
             "characteristic_volume": {"value": volume, "unit": "m3/mol"},
             "default_model": model,
-            "models": {model: {**self._block, "source": {"citation": citation}, **self._validity()}},
+            "models": {model: {**self._block, "source": {"citation": citation}, **self._validity(volume)}},
         }
         write_fluid_file(Path(path), document, overwrite)
 
-    def _validity(self) -> dict[str, Any]:
+    def _thinnest(self) -> float:
+        """A vacuum reading says nothing of the gas, since every fit passes through it."""
+        return float(self.rho[self.rho > checks.VACUUM_PRESSURE / (GAS_CONSTANT * self.T)].min(initial=self.rho.max()))
+
+    def _validity(self, volume: float) -> dict[str, Any]:
         limits = {
             "T_min_K": max(math.floor(self.T.min() - 0.5), 1),
             "T_max_K": math.ceil(self.T.max() + 0.5),
@@ -139,6 +146,7 @@ class CorrelationFit(Fit):
         }
         filled = self.rho > 0.01 * self.rho.max()
         T, rho, stored = self.T[filled], self.rho[filled], self._block["covariance"]
+        lowest = {"rho_min_mol_m3": math.floor(0.99 * rho.min())} if self._thinnest() * volume > _THIN_GAS else {}
         chi, coefficients = _susceptibility(self._block, {}, T, rho), self._block["coefficients"]
         variance = np.zeros_like(chi)
         for axis in principal_axes(stored["matrix"], len(stored["terms"])):
@@ -147,7 +155,7 @@ class CorrelationFit(Fit):
         relative = float(f"{max(np.sqrt(variance.max()), self.standard_deviation / chi.mean(), 1e-9):.2g}")
         basis = "The fit's covariance or scatter. Errors common to all points, such as the densities', are not in it."
         return {
-            "range": {**limits, "basis": "The span of the data."},
+            "range": {**limits, **lowest, "basis": "The span of the data."},
             "uncertainty": {
                 "regions": [{**limits, "relative": relative}],
                 "elsewhere": max(_OUTSIDE_THE_DATA, relative),

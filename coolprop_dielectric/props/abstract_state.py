@@ -12,6 +12,7 @@ from CoolProp import CoolProp as CP
 from .._base.caches import clearable
 from .._base.errors import RangeWarning, warn
 from ..catalogue import registry
+from ..eos import superfluid
 from ..eos.coolprop import user_state
 from ..eos.coolprop.loops import FAILURES, RHO
 from ..eos.equilibrium import EDGE
@@ -26,7 +27,8 @@ def permittivity(state: CP.AbstractState, phase: PhaseName | None = None) -> flo
     """Return the static relative permittivity ε of one of CoolProp's states, as it stands.
 
     The state's own temperature, density and composition are used, and it is neither flashed again nor moved. Its
-    phase is therefore CoolProp's verdict; ``Fluid(state).state(T=state.T(), p=state.p())`` checks a mixture's.
+    phase may therefore be metastable; ``Fluid(state).state(T=state.T(), p=state.p())`` finds the stable one. A root of
+    no physical meaning is refused, and so is one liquid of two fluids that are known to split.
 
     Args:
         state: An `AbstractState` of any backend that has a density, after its `update`.
@@ -60,7 +62,8 @@ def permittivity(state: CP.AbstractState, phase: PhaseName | None = None) -> flo
         if side == "gas":
             raise ValueError("an incompressible liquid has no gas phase; leave the phase out")
         liquid = Fluid(state)
-        return float(liquid.permittivity(T=T, rho=rho / liquid.molar_mass, phase="liquid"))
+        epsilon = liquid.permittivity(T=T, rho=rho / liquid.molar_mass, phase="liquid")
+        return float(epsilon * setup_of(liquid).pressure_factor(state.p()))
 
     names, x = user_state.components(state)
     backend = user_state.backend_of(kind)
@@ -80,7 +83,7 @@ def permittivity(state: CP.AbstractState, phase: PhaseName | None = None) -> flo
         coldness, density = _reduced(backend, names, x, T, rho)
         if (density >= 1 and coldness > 1) if side == "gas" else density < 1:
             raise ValueError(f"the state has no {side} phase; leave the phase out")
-    return _one_phase(backend, names, x, T, state.p(), rho)
+    return _one_phase(backend, names, x, T, state.p(), rho, is_imposed=side is not None)
 
 
 @clearable
@@ -105,7 +108,9 @@ def _reduced(backend: str, names: list[str], x: list[float], T: float, rho: floa
     return 1 / temperature.item(), density.item()
 
 
-def _one_phase(backend: str, names: list[str], x: list[float], T: float, p: float, rho: float) -> float:
+def _one_phase(
+    backend: str, names: list[str], x: list[float], T: float, p: float, rho: float, is_imposed: bool = False
+) -> float:
     if len(names) == 1:
         setup = _setup(registry.current(), backend, (names[0],))
         fractions: Sequence[float] = setup.fractions
@@ -114,6 +119,7 @@ def _one_phase(backend: str, names: list[str], x: list[float], T: float, p: floa
         setup, total = _prepared(backend, names, x)[0], sum(x)
         fractions = [each / total for each in x if each] if x.count(0) < len(x) - 1 else setup.fractions
         is_whole = abs(total - 1) < 1e-6 and min(x) >= 0
+    _refuse_false_states(setup, fractions, T, rho, is_imposed)
     if not setup.eos.limits.contain(fractions, T, p, rho):
         state = np.array([fractions]).T, *np.array([[T], [p], [rho]])
         if caveat := setup.eos.limits.caveat(*state):
@@ -123,6 +129,30 @@ def _one_phase(backend: str, names: list[str], x: list[float], T: float, p: floa
         # CoolProp has said that this is one phase, and imposing either skips our own look at the dome.
         return Fluid(dict(zip(names, x, strict=True))).permittivity(T=T, rho=rho, phase="gas")
     return 1 + chi
+
+
+def _refuse_false_states(setup: Setup, x: Sequence[float], T: float, rho: float, is_imposed: bool) -> None:
+    """CoolProp may have ended on a root of no physical meaning, or on one liquid where there are two."""
+    if setup.eos.pure_name == superfluid.HELIUM and T < superfluid.T_LAMBDA:
+        raise ValueError(
+            f"CoolProp's helium ends at {superfluid.T_LAMBDA} K; Fluid('Helium') has the saturated superfluid"
+        )
+    if len(x) == len(setup.records) and setup.eos.is_false_root(x, T, rho):
+        raise ValueError(
+            f"the state's {rho:.6g} mol/m3 at {T:.6g} K is a root of its equation with no physical meaning. "
+            "Fluid(state).permittivity(T=state.T(), p=state.p()) finds the real one"
+        )
+    for pair in setup.known_splits if not is_imposed else ():
+        column, kelvin = np.array([x]).T, np.array([T])
+        if (
+            pair.exceeded(column, kelvin)
+            & pair.matters_in(column)
+            & setup.eos.is_liquid(column, kelvin, np.array([rho]))
+        ).any():
+            raise ValueError(
+                f"{pair.described(setup.composition.names)}, and CoolProp may take two liquids for one. If you know "
+                "that this much dissolves, give phase='liquid'"
+            )
 
 
 def _one_side(state: CP.AbstractState, backend: str, names: list[str], vapor: bool) -> float:

@@ -13,7 +13,6 @@ from numpy.typing import NDArray
 from .._base import labels
 from .._base.arrays import Array, as_floats, common_shape, flat
 from .._base.caches import clearable
-from .._base.errors import DielectricWarning, warn
 from ..catalogue import registry
 from ..eos.coolprop.pool import constants
 from ..solver import scalar
@@ -88,8 +87,7 @@ def HAPropsSI(output: str, name1: str, value1: Any, name2: str, value2: Any, nam
         raise ValueError(f"humid air has epsilon, epsilon_uncertainty and molar_polarizability, but not {output!r:.60}")
     if len(set(names)) < 3:
         raise ValueError(f"give three different inputs, not {list(names)}")
-    if mismatch := labels.disagreement(dict(zip(names, values, strict=True))):
-        warn(f"{mismatch}, and HAPropsSI pairs them by position, as CoolProp does", DielectricWarning)
+    labels.pair_by_position("HAPropsSI", dict(zip(names, values, strict=True)))
     arrays = {name: as_floats(name, value) for name, value in zip(names, values, strict=True)}
     shape = common_shape({name: array.shape for name, array in arrays.items()})
     inputs = {name: flat(array, shape) for name, array in arrays.items()}
@@ -149,7 +147,7 @@ def _coolprop(key: str, inputs: dict[str, Array]) -> Array:
 def _solve(quantity: Quantity, T: Array, p: Array, water: Array) -> Solved:
     rho = _density(_coolprop("Vha", {"T": T, "P": p, "Y": np.maximum(water, _DRIEST)}), water)
     setup = Setup.of({"Air": 1 - water, "Water": water}, Options())
-    solved = solve(setup, Given({"T": T, "Dmolar": rho}), [quantity])
+    solved = solve(setup, Given({"T": T, "Dmolar": rho}, "gas"), [quantity])
     values, failures = solved.columns[0]
     if (failed := np.flatnonzero(np.isnan(values))).size:
         raise ValueError(failures.reasons(failed[:1])[0])

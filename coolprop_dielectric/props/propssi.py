@@ -13,7 +13,6 @@ from numpy.typing import ArrayLike
 from .._base import labels
 from .._base.arrays import Array, Shape
 from .._base.caches import clearable
-from .._base.errors import DielectricWarning, warn
 from ..catalogue import registry
 from ..composition.analysis import FluidSpec
 from ..eos.coolprop.keys import phase_index
@@ -67,7 +66,7 @@ def PropsSI(*args: Any, **options: Any) -> Any:
     - first and second derivatives, such as ``d(epsilon)/d(T)|P`` and ``d(d(epsilon)/d(T)|P)/d(T)|P``.
 
     Values are in CoolProp's SI units, and may be arrays of any shapes that broadcast. They are paired by position,
-    as in CoolProp, with a warning if their pandas or xarray labels disagree.
+    as in CoolProp, and refused if pandas or xarray labels would pair them otherwise.
 
     Args:
         *args: The output's key or a list of keys; two inputs, each a key and a value; and the fluid string.
@@ -112,10 +111,7 @@ def PropsSI(*args: Any, **options: Any) -> Any:
     )
     setup = _setup(registry.current(), fluid, **options) if cacheable else Setup.of(fluid, options)
     setup.warn_of_composition()
-    if mismatch := labels.disagreement({name1: value1, name2: value2, "fluid": fluid}):
-        warn(
-            f"{mismatch}, and PropsSI pairs them by position, as CoolProp does; Fluid matches labels", DielectricWarning
-        )
+    labels.pair_by_position("PropsSI", {name1: value1, name2: value2, "fluid": fluid})
     if inputs.keys() == {"P", EPSILON}:
         # Found along an isobar, a density is good only if the flash confirms that it is one phase.
         outputs = [only_with(quantity, EQUILIBRIUM_RHO) for quantity in outputs]

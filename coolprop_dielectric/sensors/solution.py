@@ -16,16 +16,13 @@ from .._base.uncertainty import COVERAGE, Estimate
 from ..catalogue import registry
 from ..composition.incompressible import BY_SOLUTE, WATER, Solution
 from ..eos.rich_solutions import surface
+from ..solver.choices import PRESSURE_DOUBT
 from ..solver.options import Options
 from ..solver.phase import Phase
-from ..solver.setup import Setup
-from ..solver.validity import measured_liquid
+from ..solver.setup import ATMOSPHERE, Setup
 from .readings import Readings
 
-_AMBIENT = 101325.0  # Pa
 _HIGHEST_PRESSURE = 1e8  # Pa, of the measurements
-# One slope in pressure serves all concentrations and temperatures, and is in doubt by this share.
-_PRESSURE_DOUBT = 0.5
 _STEP_W, _STEP_T = 1e-6, 1e-3
 _TOLERANCE, _ITERATIONS = 1e-11, 40
 
@@ -56,7 +53,7 @@ def solute_fraction(
     *,
     T: ArrayLike,
     epsilon: ArrayLike,
-    p: ArrayLike = _AMBIENT,
+    p: ArrayLike = ATMOSPHERE,
     u_epsilon: ArrayLike = 0.0,
     u_T: ArrayLike = 0.0,
 ) -> Estimate:
@@ -108,7 +105,7 @@ def solute_fraction(
             ),
         )
         temperature = np.where(readings.failed, np.nan, readings["T"])
-        squeeze = (measured_liquid(setup.rule) or {}).get("per_Pa", 0.0) * (readings["p"] - _AMBIENT)
+        squeeze = setup.pressure_factor(readings["p"]) - 1
         target = readings["epsilon"] / (1 + squeeze)
 
         # Newton's method. ε falls steadily with the fraction, and is continued by its tangent beyond 0 and 1.
@@ -124,7 +121,7 @@ def solute_fraction(
         parts = {
             "epsilon": readings["u_epsilon"] / (1 + squeeze),
             "T": by_T * readings["u_T"],
-            "model": np.hypot(here.uncertainty, _PRESSURE_DOUBT * squeeze * target),
+            "model": np.hypot(here.uncertainty, PRESSURE_DOUBT * squeeze * target),
         }
         budget = {name: part / slope for name, part in parts.items()}
         spread = np.sqrt(sum(part**2 for part in budget.values()))

@@ -52,7 +52,7 @@ def _string_of(state: Any) -> str:
 
 def _check_basis(amounts: Mapping[str, Any], basis: str | None) -> bool:
     """Refuse fractions whose units name another basis. Return whether they are by volume."""
-    units = set(map(foreign.ratio_of, amounts.values()))
+    units = set[str]().union(*map(foreign.bases_of, amounts.values()))
     if "mass" in units and units & {"mole", "volume"}:
         raise ValueError("the fractions' units are partly of mass and partly not; give all by mass or all by moles")
     if "mass" in units and basis != "mass":
@@ -63,7 +63,7 @@ def _check_basis(amounts: Mapping[str, Any], basis: str | None) -> bool:
 
 
 def require_gas(setup: Setup) -> None:
-    """Only a gas's shares by volume are its shares by moles."""
+    """Only a gas's shares by volume are its shares by moles. Each state is judged too, when it is asked for."""
     x = setup.composition.x
     reduced_T = setup.eos.reduce(x, np.full(1, _HIGHEST_GAS), np.ones(1))[0]
     if not (reduced_T > 1)[~np.isnan(x[0])].all():
@@ -76,6 +76,8 @@ def in_si(**given: Any) -> dict[str, Any]:
     inputs = {}
     for name, value in given.items():
         key = "Dmass" if name == "rho" and foreign.has_unit_like(value, _UNITS["Dmass"]) else _KEYS[name]
+        if name == "Q" and (bases := foreign.bases_of(value) - {"mole"}):
+            raise ValueError(f"Q is the vapour's share by moles, and its unit is one of {min(bases)}")
         inputs[key] = foreign.magnitude(name, value, _UNITS[key])
     return inputs
 

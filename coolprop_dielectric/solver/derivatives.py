@@ -39,7 +39,7 @@ def derivative(of: str, *steps: Step) -> Quantity:
     for by, constant in steps:
         name = f"d({name})/d({by})|{constant}"
     is_direct = {of}.union(*steps) <= _DIRECT
-    needs = Needs.BULK | Needs.DOME | (Needs.NOTHING if is_direct else Needs.FLASH)
+    needs = Needs.BULK | Needs.ONE_PHASE | (Needs.NOTHING if is_direct else Needs.FLASH)
     outputs = (_ALONG_SATURATION,) if steps[-1].constant == SATURATION else ()
     return Quantity(name, needs, partial(_read, name, of, steps, is_direct), outputs)
 
@@ -68,8 +68,8 @@ def _read(name: str, of: str, steps: tuple[Step, ...], is_direct: bool, states: 
         # The equation of state's slopes mean nothing at a density that is not a phase.
         found = states.equilibrium
         failures = Failures(found.failures)
-        values[np.isnan(found.p)] = values[found.two_phase] = np.nan
-        failures.add(found.two_phase, "this density is in the two-phase region, where the derivative has no meaning")
+        values[np.isnan(found.p)] = np.nan
+        failures.extend(bulk.chi_failures)
     return Column(failures.refuse(values, ~np.isfinite(values), reason), failures)
 
 
@@ -94,7 +94,8 @@ def _change_of_first(bulk: Phase, of: str, step: Step, direction: tuple[Array, A
         (at[:, None] + (length * way)[:, None] * _POINTS).ravel()
         for at, way in zip((bulk.T, rho), direction, strict=True)
     )
-    near = Phase(bulk.setup, columns(bulk.x, np.arange(length.size).repeat(_POINTS.size)), T, rho, Failures())
+    each = np.arange(length.size).repeat(_POINTS.size)
+    near = Phase(bulk.setup, columns(bulk.x, each), T, rho, Failures(), p=None if bulk.p is None else bulk.p[each])
     inner = _keeping(near, step.constant)
     first = _along(near, of, inner) / _along(near, step.by, inner)
     change: Array = first.reshape(-1, _POINTS.size) @ _WEIGHTS / length

@@ -18,6 +18,8 @@ _HOTTEST = 3000.0  # K
 _ANY_CRITICAL = 650.0  # K; for a liquid whose own is not known
 # Shares of the way from the critical point to the triple point.
 _SATURATION = np.concatenate([[1e-9], np.geomspace(1e-4, 0.1, 4)[:-1], np.linspace(0.1, 1.0, 19)])
+# The rungs below helium's lambda point, K. The liquid is thinnest at the second, so a reading may fit two temperatures.
+_SUPERFLUID = np.array([1.7, 1.15, 0.6])
 # Of ln(ε − 1): the miss that ends a search, and the most that is accepted.
 _TOLERANCE, _MATCH = 1e-14, 1e-6
 # A mixture's search ends at this relative width of T, since each step to a jump costs a millisecond.
@@ -117,6 +119,8 @@ def at_saturation(setup: Setup, x: Array, Q: Array, epsilon: Array, failures: Fa
     )
     critical, coldest = 1 / setup.eos.reduce(x, np.ones_like(Q), Q)[0], setup.eos.backend.limits(name).T_min
     rungs = 1 - _SATURATION * (1 - coldest / critical.max(initial=coldest))
+    if name == "Helium":
+        rungs, coldest = np.append(rungs, _SUPERFLUID / critical.max(initial=coldest)), _SUPERFLUID[-1]
     T, miss = _Search(setup, x, "Q", Q, epsilon, None).solve(rungs, critical, failures)
     return failures.refuse(
         T,

@@ -33,6 +33,11 @@ class Known(NamedTuple):
     from_epsilon: bool
     # Whether the density owes nothing to the equation of state.
     density_given: bool
+    rows: Any = None  # for each state, which of the composition's analyses it has, if there are several
+
+    @property
+    def has_Q(self) -> bool:
+        return "Q" in self.inputs or "Qmass" in self.inputs
 
     @property
     def has_T_and_rho(self) -> bool:
@@ -60,7 +65,7 @@ def check(setup: Setup, given: Given) -> Known:
     from_epsilon = "epsilon" in inputs
     # With p, a measured ε gives T through the equation of state's density.
     density_given = "T" in inputs if from_epsilon else bool(inputs.keys() & {"Dmolar", "Dmass"})
-    return Known(inputs, x, given.phase, shape, failures, from_epsilon, density_given)
+    return Known(inputs, x, given.phase, shape, failures, from_epsilon, density_given, rows)
 
 
 def invert(setup: Setup, known: Known) -> Known:
@@ -69,7 +74,9 @@ def invert(setup: Setup, known: Known) -> Known:
         return known
     inputs, failures = dict(known.inputs), Failures(known.failures)
     epsilon = inputs.pop("epsilon")
-    if inputs.keys() & {"Q", "Qmass"}:
+    if "P" in inputs and (factor := setup.pressure_factor(inputs["P"])) is not None:
+        epsilon = np.maximum(epsilon / factor, 1.0)
+    if known.has_Q:
         inputs["T"] = find_temperature.at_saturation(setup, known.x, next(iter(inputs.values())), epsilon, failures)
         return known._replace(inputs=inputs, failures=failures)
     if "T" not in inputs:

@@ -28,10 +28,12 @@ class Recipe(NamedTuple):
         return Setup(with_amounts(each.composition, entries, self.molar_masses), each.options, each.parameters)
 
 
-def prepare(amounts: Mapping[Any, Any], options: Mapping[str, Any]) -> tuple[Setup, Recipe, list[Any]]:
+def prepare(
+    amounts: Mapping[Any, Any], options: Mapping[str, Any], is_by_volume: bool
+) -> tuple[Setup, Recipe, list[Any]]:
     """Return the set-up of each spelling alone, the recipe, and the amounts that it takes."""
     kept = {str(name): amount for name, amount in amounts.items() if _counts(str(name), amount, options)}
-    each = Setup.of(dict(zip(kept, np.eye(len(kept)), strict=True)), options)
+    each = Setup.of(dict(zip(kept, np.eye(len(kept)), strict=True)), options, is_by_volume)
     quiet = Setup(replace(each.composition, notes=[]), each.options, each.parameters)
     return each, Recipe(list(kept), pickling.store(quiet), each.composition.molar_masses), list(kept.values())
 

@@ -10,11 +10,6 @@ from .._base.arrays import Array, Mask
 from .._base.errors import EstimateWarning, Notice, RangeWarning
 from .solved_states import SIDES, Needs, Quantity, SolvedStates
 
-TAKEN_AS_ONE = "is inside the two-phase region, and was taken as one phase"
-_AT_EQUILIBRIUM = (
-    "is inside the two-phase region: p, Z and each phase's values are those of the split, but epsilon is that of a "
-    "single phase of this density, which is not stable"
-)
 _PHASES = Needs.BULK | SIDES
 
 
@@ -38,8 +33,6 @@ def notices(states: SolvedStates, wanted: Sequence[Quantity]) -> Iterator[Notice
     ]
     notes = [note for side in used if (note := states.phases[side].range_note())][:1]
     notes += [note for side in used if (note := states.phases[side].solute_note())][:1]
-    if Needs.BULK in used and known.has_T_and_rho and not known.phase and any(Needs.DOME in q.needs for q in wanted):
-        notes += _dome_note(states)
     if states.flashed is not None:
         notes += [note for side in used if not states.phases[side].is_void and (note := _equation_note(states, side))][
             :1
@@ -70,13 +63,3 @@ def _equation_note(states: SolvedStates, side: Needs) -> str | None:
     """At a given density it is p and the phase that are in doubt."""
     phase, rho = states.phases[side], _equation_densities(states, side, 0.0)
     return states.setup.eos.limits.caveat(phase.x, phase.T, states.equilibrium.p, rho, phase.outside)
-
-
-def _dome_note(states: SolvedStates) -> list[str]:
-    T, rho = states.bulk.T, states.bulk.rho
-    i = states.setup.eos.first_inside_dome(T, rho) if len(states.setup.records) == 1 else None
-    if i is None and states.flashed is not None:
-        i = next(iter(states.flashed.two_phase.tolist()), None)
-    if i is None:
-        return []
-    return [f"{rho[i]:.6g} mol/m3 at {T[i]:.6g} K {TAKEN_AS_ONE if states.flashed is None else _AT_EQUILIBRIUM}"]

@@ -37,10 +37,24 @@ class Phase:
     """
 
     def __init__(
-        self, setup: Setup, x: Array, T: Array, rho: Array, failures: Failures, is_flashed: bool = False
+        self,
+        setup: Setup,
+        x: Array,
+        T: Array,
+        rho: Array,
+        failures: Failures,
+        *,
+        p: Array | None = None,
+        is_flashed: bool = False,
+        error_of_choices: Callable[[Phase], Array] | None = None,
     ) -> None:
-        """`is_flashed` says that the density is the equation of state's."""
-        self.setup, self.x, self.T, self.is_flashed = setup, x, T, is_flashed
+        """`p` matters only to an incompressible liquid, and `is_flashed` says that the density is the equation's.
+
+        `error_of_choices` gives the relative uncertainty that is neither the models' nor the mixing rule's.
+        """
+        self.setup, self.x, self.T, self.p, self.is_flashed = setup, x, T, p, is_flashed
+        self.pressure_factor = None if p is None else setup.pressure_factor(p)
+        self._error_of_choices = error_of_choices
         self.failures = Failures(failures)
         # The extremes settle most calls' range checks at once.
         self._T_low, self._T_high = _extremes(T)
@@ -51,7 +65,7 @@ class Phase:
         elif self._reduced_high >= 0:
             ends = threads.each(lambda block: _extremes(self._reduced(rho, block)), blocks(rho.size))
             self._reduced_low, self._reduced_high = min(low for low, _ in ends), max(high for _, high in ends)
-        self.rho = self._on_rising_branch(rho)
+        self.rho = self._within_fitted_densities(self._on_rising_branch(rho))
 
     def _reduced(self, rho: Array, block: slice) -> Array:
         return rho[block] * average(self.setup.rule.volumes, columns(self.x, block))
@@ -80,6 +94,17 @@ class Phase:
             ),
         )
 
+    def _within_fitted_densities(self, rho: Array) -> Array:
+        """A model that was fitted to a liquid alone means nothing in a thinner fluid."""
+        for row, record in enumerate(self.setup.records):
+            if self._reduced_low < (lowest := record.lowest_reduced_density):
+                why = (
+                    f"{record.fluid}'s model {record.name!r} was fitted from {record.range.rho_min:g} mol/m3 up, and "
+                    "means nothing in so thin a fluid; choose another with model="
+                )
+                rho = self.failures.refuse(rho, (self._reduced(rho, ALL) < lowest) & (self.x[row] > 0), why)
+        return rho
+
     def _on_solved(self, function: Callable[[Array, Array, Array], Array], rho: Array) -> Array:
         """Apply a function of (x, T, ρ) in blocks, passing over those in which every state has failed."""
 
@@ -105,6 +130,8 @@ class Phase:
             return rho, self.failures
         patched = self._fit_chi_patch() if rho is self.rho else None
         values = self._on_solved(lambda x, *state: plus + (patched(*state) if patched else self._exact(x, *state)), rho)
+        if self.pressure_factor is not None:
+            values += (self.pressure_factor - 1) * (values + (1 - plus))
         if np.isfinite(values.sum()) and not values.min(initial=plus) < plus:
             return values, self.failures
         failures = Failures(self.failures)
@@ -146,7 +173,10 @@ class Phase:
     def slopes(self) -> tuple[Array, Array]:
         """∂ε/∂T at constant ρ, and ∂ε/∂ρ at constant T."""
         by_T, by_rho = self.setup.rule.slopes(self.x, self.T, self.rho)
-        factor = kirkwood_slope(self.chi)
+        if self.pressure_factor is None:
+            factor = kirkwood_slope(self.chi)
+        else:
+            factor = kirkwood_slope(self.epsilon / self.pressure_factor - 1) / self.pressure_factor
         return by_T / factor, by_rho / factor
 
     @property
@@ -160,9 +190,10 @@ class Phase:
         box = (self._T_low, self._T_high), (self._reduced_low, self._reduced_high)
         records = [record.within(*box) for record in self.setup.records] if self.T.size > BLOCK else self.setup.records
         own = self._on_solved(partial(relative_uncertainty, self.setup.rule, records), self.rho)
-        doubt = self.setup.eos.density_doubt(self.x, self.T, self.rho) if self.is_flashed else None
-        # Such a fluid is a gas, whose ε − 1 is nearly proportional to its density.
-        return own if doubt is None else np.hypot(own, doubt)
+        if self._error_of_choices is None or not (others := self._error_of_choices(self)).any():
+            return own
+        total: Array = np.hypot(own, np.nan_to_num(others))
+        return total
 
     @lazy
     def is_void(self) -> bool:
@@ -184,13 +215,13 @@ class Phase:
         """The states that have a value although they are out of range; None if there are none."""
         limits, rule = self.setup.limits, self.setup.rule
         within_rule = rule.T_min <= self._T_low and self._T_high <= rule.T_max
-        extremes = self._T_low, self._T_high, self._reduced_high
+        extremes = self._T_low, self._T_high, self._reduced_low, self._reduced_high
         if self.is_void or (within_rule and limits.contains_all(self.x, *extremes)):
             return None
         reduced = self._reduced(self.rho, ALL)
         outside = (self.T < rule.T_min) | (self.T > rule.T_max)
         for block in blocks(outside.size):
-            outside[block] |= ~limits.contains(columns(self.x, block), self.T[block], self.T[block], reduced[block])
+            outside[block] |= ~limits.contains(columns(self.x, block), self.T[block], reduced[block])
         outside &= ~np.isnan(reduced + self.T)
         return outside if outside.any() else None
 
@@ -215,8 +246,9 @@ class Phase:
             return f"{self.T[i]:.6g} K is outside the mixing rule's range, {rule.T_min:g} to {rule.T_max:g} K"
         record = self.setup.limits.culprit(x, self.T[i], float(self.rho[i] * (rule.volumes @ x)[0]))
         count = f" (the first of {self.outside.sum()} such states)" if self.outside.size > 1 else ""
+        lowest = f"from {record.range.rho_min:g} " if record.range.rho_min else ""
         return (
             f"{self.T[i]:.6g} K and {self.rho[i]:.6g} mol/m3{count} is outside the range of {record.fluid}'s "
-            f"{record.name} model, {record.range.T_min:g} to {record.range.T_max:g} K and up to "
+            f"{record.name} model, {record.range.T_min:g} to {record.range.T_max:g} K and {lowest}up to "
             f"{record.range.rho_max:g} mol/m3 when pure; the value is an extrapolation"
         )

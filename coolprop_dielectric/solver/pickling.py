@@ -26,6 +26,8 @@ def _plain(composition: Any, options: Mapping[str, Any], pairs: Any, saft: Any) 
         "shape": composition.shape,
         "blend": composition.blend,
         "notes": composition.notes,
+        "lumped_share": composition.lumped_share,
+        "is_by_volume": composition.is_by_volume,
         "refused": composition.failures.__getstate__(),
         "options": options,
         "pairs": pairs,
@@ -40,6 +42,7 @@ def restore(stored: Mapping[str, Any]) -> Setup:
     failures.__setstate__(stored["refused"])
     records = tuple(ModelRecord(*model) for model in stored["models"])
     composition = Composition(records, stored["x"], stored["shape"], None, stored["blend"], stored["notes"], failures)
+    composition.lumped_share, composition.is_by_volume = stored.get("lumped_share"), stored.get("is_by_volume", False)
     return Setup(composition, with_defaults(stored["options"]), Parameters(stored["pairs"], stored["saft"]))
 
 

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from .._base.errors import Failures
 from ..models.polarization import GAS_CONSTANT
-from .notices import TAKEN_AS_ONE, beyond_equation
+from .notices import beyond_equation
 from .phase import Phase
 from .solved_states import SIDES, Column, Needs, Quantity, SolvedStates
 
@@ -51,7 +51,9 @@ def _for_each_phase(name: str, kept: str, sides: Needs | None = None) -> None:
         def prepare(states: SolvedStates, side: Needs = side) -> object:
             return getattr(states.phases[side], kept)
 
-        TABLE[name + _SUFFIXES[side]] = Quantity(name + _SUFFIXES[side], side | Needs.DOME, column, prepare=prepare)
+        TABLE[name + _SUFFIXES[side]] = Quantity(
+            name + _SUFFIXES[side], side | Needs.ONE_PHASE, column, prepare=prepare
+        )
 
 
 _for_each_phase("epsilon", "chi")
@@ -61,18 +63,22 @@ _for_each_phase("rho_mass", "chi", Needs.VAPOR | Needs.LIQUID)
 EPSILON = TABLE["epsilon"]
 
 
-@_entry("molar_polarizability", Needs.BULK | Needs.DOME)
+@_entry("molar_polarizability", Needs.BULK | Needs.ONE_PHASE)
 def MOLAR_POLARIZABILITY(states: SolvedStates) -> Column:
     return Column(*states.bulk.molar_polarizability())
 
 
-@_entry("rho", Needs.DOME)
+@_entry("rho", Needs.ONE_PHASE)
 def RHO(states: SolvedStates) -> Column:
-    source = states.bulk if states.known.has_T_and_rho else states.equilibrium
-    return Column(source.rho, source.failures)
+    if not states.known.has_T_and_rho:
+        return Column(states.equilibrium.rho, states.equilibrium.failures)
+    rho = states.bulk.rho
+    if states.is_two_phase is not None and states.is_two_phase.any() and not states.known.from_epsilon:
+        rho = np.where(states.is_two_phase, states.known.inputs["Dmolar"], rho)
+    return Column(rho, states.bulk.failures)
 
 
-@_entry("rho_mass", Needs.DOME)
+@_entry("rho_mass", Needs.ONE_PHASE)
 def RHO_MASS(states: SolvedStates) -> Column:
     rho, failures = RHO.read(states)
     try:
@@ -82,17 +88,17 @@ def RHO_MASS(states: SolvedStates) -> Column:
         return Column(failures.refuse(rho, ~np.isnan(rho), str(error)), failures)
 
 
-@_entry("T", Needs.DOME)
+@_entry("T", Needs.ONE_PHASE)
 def T(states: SolvedStates) -> Column:
     return Column(states.bulk.T, RHO.read(states).failures)
 
 
-@_entry("p", Needs.FLASH | Needs.DOME)
+@_entry("p", Needs.FLASH | Needs.ONE_PHASE)
 def P(states: SolvedStates) -> Column:
     return Column(states.equilibrium.p, states.equilibrium.failures)
 
 
-@_entry("Z", Needs.FLASH | Needs.DOME)
+@_entry("Z", Needs.FLASH | Needs.ONE_PHASE)
 def Z(states: SolvedStates) -> Column:
     return Column(states.equilibrium.Z, states.equilibrium.failures)
 
@@ -121,7 +127,8 @@ def MEASURED_Z(states: SolvedStates) -> Column:
 def EPSILON_AS_ONE_PHASE(states: SolvedStates) -> Column:
     """For searches: with its bulk density a two-phase state has a value that joins those on either side."""
     found = states.equilibrium
-    return Column(*Phase(states.setup, states.known.x, found.T, found.rho, found.failures).epsilon_with_failures())
+    phase = Phase(states.setup, states.known.x, found.T, found.rho, found.failures, p=found.p)
+    return Column(*phase.epsilon_with_failures())
 
 
 @_entry("is_saturated", Needs.FLASH, bool)
@@ -171,8 +178,7 @@ def VAPOR_FRACTION(states: SolvedStates) -> Column:
 @_entry("in_range", Needs.BULK | SIDES, bool)
 def IN_RANGE(states: SolvedStates) -> Column:
     in_range = ~np.isnan(states.bulk.chi)
-    # A given density that is in the two-phase region has a value, but it is no phase's.
-    in_range[states.equilibrium.two_phase] = not states.known.has_T_and_rho
+    in_range[states.equilibrium.two_phase] = True
     for side, phase in states.phases.items():
         for outside in (phase.outside, beyond_equation(states, side)):
             if outside is not None:
@@ -187,8 +193,6 @@ def STATUS(states: SolvedStates) -> Column:
     status = bulk.chi_failures.statuses(no_epsilon)
     no_state = np.flatnonzero(np.isnan(found.rho) & ~no_epsilon)
     status[no_state] = found.failures.reasons(no_state)
-    if states.known.has_T_and_rho:
-        status[found.two_phase] = f"this density {TAKEN_AS_ONE}"
     return Column(status, bulk.chi_failures)
 
 
@@ -214,7 +218,7 @@ def coolprop_output(key: str) -> Quantity:
         failures.add(np.isnan(values), f"CoolProp cannot give {key}: {found.output_errors.get(key, 'no value')}")
         return Column(values, failures)
 
-    return Quantity(key, Needs.FLASH | Needs.DOME, read, (key,))
+    return Quantity(key, Needs.FLASH | Needs.ONE_PHASE, read, (key,))
 
 
 def only_with(quantity: Quantity, condition: Quantity) -> Quantity:

@@ -17,11 +17,13 @@ import numpy as np
 
 from .._base.arrays import as_floats, common_shape, flat
 from .._base.caches import clearable
+from ..catalogue.records import WARMEST_ICE, WATERS
 from ..eos.backend import Point, in_order
 from ..eos.equilibrium import EDGE
 from ..eos.routes import FEWEST_PATCHED_PURE, MOST_AS_FLOATS
 from ..models.branch import bin_of_one
 from ..models.polarization import susceptibility
+from .given_density import NEAR_SATURATED
 from .setup import Setup
 
 _NUMBERS = (float, int)
@@ -37,9 +39,9 @@ def chi_function(setup: Setup, x: Sequence[float]) -> Callable[[float, float], f
         return lambda T, rho: math.nan
     of_one = rule.polarization_function(x) if len(x) > 1 else setup.records[0].model.polarization_of_one
     if len(x) == 1:
-        T_min, T_max, rho_max = limits.T_min, limits.T_max, limits.rho_max
+        T_min, T_max, rho_min, rho_max = limits.T_min, limits.T_max, limits.rho_min, limits.rho_max
         return lambda T, rho: (
-            float(susceptibility(of_one(T, rho))) if T_min <= T <= T_max and 0.0 <= rho <= rho_max else math.nan
+            float(susceptibility(of_one(T, rho))) if T_min <= T <= T_max and rho_min <= rho <= rho_max else math.nan
         )
     volume, T_min, T_max = sum(map(mul, x, rule.volume_list)), rule.T_min, rule.T_max
     contains, rising_limit = setup.limits.contains_one, rule.rising_limits.item
@@ -80,7 +82,7 @@ def function(setup: Setup, first: str, second: str, phase: str | None, side: str
         ordered = function(setup, second, first, phase, side)
         return lambda a, b: ordered(b, a)
     x, chi_of = setup.fractions, chi_function(setup, setup.fractions)
-    if setup.estimated or (side and len(x) > 1):
+    if setup.estimated or setup.composition.is_by_volume or (side and len(x) > 1):
         return _nothing
     if first == "T" and second in ("Dmolar", "Dmass"):
         return _nothing if side else partial(_at_density, setup, chi_of, second == "Dmass", phase)
@@ -89,7 +91,7 @@ def function(setup: Setup, first: str, second: str, phase: str | None, side: str
     def epsilon(a: Any, b: Any) -> Any:
         if (found := find(a, b)) is None:
             return _at_few_pressures(setup, a, b, phase) if takes_few else None
-        T, _, rho, saturated = found
+        T, p, rho, saturated = found
         if saturated:
             Q, liquid, vapor = saturated
             if side:
@@ -99,6 +101,8 @@ def function(setup: Setup, first: str, second: str, phase: str | None, side: str
         elif side:
             return None
         chi = chi_of(T, rho)
+        if setup.rise_with_pressure and chi >= 0.0:
+            return (1.0 + chi) * float(setup.pressure_factor(p))
         return 1.0 + chi if chi >= 0.0 else None
 
     return epsilon
@@ -108,9 +112,16 @@ def function(setup: Setup, first: str, second: str, phase: str | None, side: str
 @lru_cache(maxsize=256)
 def _locator(setup: Setup, first: str, second: str, phase: str | None) -> Callable[[Any, Any], Point | None]:
     x = setup.fractions
-    if "epsilon" in (first, second) or (solve := setup.eos.point_solver(x, (first, second), phase)) is None:
+    if (
+        "epsilon" in (first, second)
+        or setup.composition.is_by_volume
+        or (solve := setup.eos.point_solver(x, (first, second), phase)) is None
+    ):
         return _nothing
     (a_low, a_high), (b_low, b_high), limits = _BOUNDS.get(first, _ANY), _BOUNDS.get(second, _ANY), setup.eos.limits
+    is_screened = setup.uncalculated_splits or not (
+        WATERS.isdisjoint(setup.composition.names) or setup.rise_with_pressure
+    )
 
     def find(a: Any, b: Any) -> Point | None:
         if not (isinstance(a, _NUMBERS) and isinstance(b, _NUMBERS) and a_low <= a <= a_high and b_low <= b <= b_high):
@@ -118,9 +129,18 @@ def _locator(setup: Setup, first: str, second: str, phase: str | None) -> Callab
         if (found := solve(float(a), float(b))) is None:
             return None
         T, p, rho, saturated = found
+        if is_screened and (saturated or not phase) and _may_be_refused(setup, T, rho, saturated is not None):
+            return None
         return found if limits.contain(x, T, p, saturated[1] if saturated and saturated[1] > 0.0 else rho) else None
 
     return find
+
+
+def _may_be_refused(setup: Setup, T: float, rho: float, is_saturated: bool) -> bool:
+    """Return whether the state has a liquid that may be ice, or may split."""
+    if T >= WARMEST_ICE and not setup.uncalculated_splits:
+        return False
+    return is_saturated or bool(setup.eos.is_liquid(setup.composition.x, np.array([T]), np.array([rho]))[0])
 
 
 def _nothing(a: Any, b: Any) -> None:
@@ -134,7 +154,21 @@ def _at_density(
         return None
     rho = rho / setup.molar_mass if is_by_mass else rho
     chi = chi_of(float(T), float(rho))
-    return 1 + chi if chi >= 0 and (phase or len(setup.records) > 1 or not setup.eos.is_inside_dome(T, rho)) else None
+    return (
+        1 + chi if chi >= 0 and (phase or _is_one_phase(setup.on_reference_equations, float(T), float(rho))) else None
+    )
+
+
+def _is_one_phase(setup: Setup, T: float, rho: float) -> bool:
+    """A mixture is if its stable state at the density's own pressure has that density."""
+    if setup.eos.pure_name:
+        return setup.eos.is_clear_of_dome(T, rho, NEAR_SATURATED)
+    if setup.eos.may_have_stand_ins:
+        return False
+    with np.errstate(all="ignore"):
+        p = setup.eos.pressure(setup.composition.x, np.array([T]), np.array([rho]))[0].item()
+    found = _locator(setup, "T", "P", None)(T, p)
+    return found is not None and abs(found[2] - rho) < 1e-6 * rho
 
 
 def _at_few_pressures(setup: Setup, T: Any, p: Any, phase: str | None) -> Any:
@@ -149,7 +183,7 @@ def _at_few_pressures(setup: Setup, T: Any, p: Any, phase: str | None) -> Any:
     if not (math.isfinite(sum(temperatures) + sum(pressures)) and (lowest := min(pressures)) > 0):
         return None
     coldest, hottest = min(temperatures), max(temperatures)
-    if coldest < limits.T_min or hottest > limits.T_max:
+    if coldest < limits.T_min or hottest > limits.T_max or limits.rho_min:
         return None
     densities = setup.eos.backend.pure_densities(setup.eos.names[0], temperatures, pressures, phase)
     if not (sum(densities) > 0 and (densest := max(densities)) <= limits.rho_max):

@@ -10,16 +10,16 @@ from ..catalogue.records import WATERS
 from ..eos.backend import Feed
 from ..eos.equilibrium import EDGE
 from . import scalar
-from .locate import no_liquid, no_side, two_phases
 from .quantities import GAS, LIQUID, SUPERCRITICAL, SUPERCRITICAL_FRACTION, TWO_PHASE
 from .setup import Setup
+from .sides import no_liquid, no_side, two_phases
 from .validity import relative_uncertainty
 
 
 def fields(setup: Setup, inputs: dict[str, Any], phase: str | None) -> tuple[dict[str, Any], dict[str, str]] | None:
     """Return the values, and why the others are missing; None where `solve` must be asked."""
     found = scalar.locate(setup, inputs, phase)
-    if found is None or "Dmass" in inputs:
+    if found is None or "Dmass" in inputs or setup.has_error_of_choices:
         return None
     T, p, rho, saturated = found
     Q, rho_liquid, rho_vapor = saturated or (np.nan, rho, rho)

@@ -18,17 +18,21 @@ from ..catalogue.records import WATERS, ModelRecord
 from ..composition import incompressible
 from ..composition.analysis import Composition, FluidSpec, compose
 from ..eos.miscibility import PairKnowledge
-from ..eos.registry import TRAITS, choose_backend
+from ..eos.registry import DEFAULT, TRAITS, choose_backend
 from ..mixing import DEFAULT_RULE, RULES
 from ..mixing.base import Ingredients, Pairs, Rule
 from ..mixing.harvey_prausnitz import HarveyPrausnitz
 from ..mixing.harvey_prausnitz_debye import HarveyPrausnitzDebye
-from ..models.base import Model
+from ..models.base import Block, Model
+from .known_splits import KnownSplit, known_splits
 from .options import Options, with_defaults
 from .validity import Limits, measured_liquid
 
 if TYPE_CHECKING:
     from ..eos.equation import EquationOfState
+
+
+ATMOSPHERE = 101325.0  # Pa
 
 
 class Parameters(NamedTuple):
@@ -100,11 +104,12 @@ class Setup:
             self.rule.T_min, self.rule.T_max = tested["T_min_K"], tested["T_max_K"]
 
     @classmethod
-    def of(cls, fluid: FluidSpec, given: Mapping[str, Any]) -> Setup:
+    def of(cls, fluid: FluidSpec, given: Mapping[str, Any], is_by_volume: bool = False) -> Setup:
         options = with_defaults(given)
         composition = compose(
             registry.current(), fluid, options["model"], options["substitutes"] or {}, options["basis"]
         )
+        composition.is_by_volume = is_by_volume
         backend = choose_backend(composition.backend, options["backend"]).name
         is_left_open = composition.backend is options["backend"] is None and not RULES[options["mixing"]].needs_eos
         if is_left_open and incompressible.needs_backend(composition.names, composition.x, options["trace_limit"]):
@@ -115,13 +120,21 @@ class Setup:
 
     def with_components(self, records: tuple[ModelRecord, ...], x: Array) -> Setup:
         """Return other components under the same options."""
-        composition = replace(self.composition, records=records, x=x, blend=None)
+        composition = replace(self.composition, records=records, x=x, blend=None, lumped_share=self._any_lumped_share)
         return Setup(composition, self.options, Parameters.look_up(composition.names))
 
     def variant(self, records: tuple[ModelRecord, ...], x: Array) -> Setup:
         """Return the same components with other models or mole fractions."""
-        shape = self.composition.shape if x.shape == self.composition.x.shape else x.shape[1:]
-        return Setup(replace(self.composition, records=records, x=x, shape=shape), self.options, self.parameters)
+        composition = replace(self.composition, records=records, x=x)
+        if x.shape != self.composition.x.shape:
+            composition = replace(composition, shape=x.shape[1:], lumped_share=self._any_lumped_share)
+        return Setup(composition, self.options, self.parameters)
+
+    @property
+    def _any_lumped_share(self) -> Array | None:
+        """The greatest of the analyses', which serves for any other."""
+        share = self.composition.lumped_share
+        return None if share is None else np.array([np.fmax.reduce(share)])
 
     @lazy
     def eos(self) -> EquationOfState:
@@ -130,20 +143,61 @@ class Setup:
         blend, options = self.composition.blend, self.options
         backend = self.traits.open(
             interpolate=bool(options["interpolate"]),
-            pairs=self._pair_knowledge(),
+            pairs=PairKnowledge.of(self._pair_files, self.traits.name),
             parameters=json.dumps(self.parameters.saft) if self.traits.is_saft else "",
             blend=blend,
         )
         return EquationOfState(backend, self.composition.names, blend, options["trace_limit"])
 
-    def _pair_knowledge(self) -> PairKnowledge:
+    @lazy
+    def _pair_files(self) -> dict[frozenset[str], Block]:
         """The catalogue's pairs serve for stand-ins, and for a fluid that was pickled before they were shipped."""
         names = self.composition.names
         pairs = {pair: blocks for pair, blocks in registry.current().pairs.items() if not pair.isdisjoint(names)}
         for (i, j), blocks in self.parameters.pairs.items():
             pair = frozenset((names[i], names[j]))
             pairs[pair] = {**registry.shipped().pairs.get(pair, {}), **blocks}
-        return PairKnowledge.of(pairs, self.traits.name)
+        return pairs
+
+    @lazy
+    def known_splits(self) -> list[KnownSplit]:
+        return list(known_splits(self.records, self._pair_files))
+
+    @lazy
+    def uncalculated_splits(self) -> list[KnownSplit]:
+        return [pair for pair in self.known_splits if self.traits.name not in pair.backends]
+
+    @lazy
+    def on_reference_equations(self) -> Setup:
+        """The same fluid on HEOS, unless its own backend is as good."""
+        if self.traits.is_reference and self.traits.takes_patches:
+            return self
+        composition = replace(self.composition, blend=None) if self.traits.is_incompressible else self.composition
+        return Setup(composition, self.options | {"backend": DEFAULT.name}, self.parameters)
+
+    @lazy
+    def has_error_of_choices(self) -> bool:
+        """Whether a single phase in range may have an uncertainty beyond its models' and its rule's."""
+        return not self.traits.is_reference or self.composition.lumped_share is not None
+
+    @lazy
+    def polarization_per_carbon(self) -> float:
+        """What one more CH2 group adds to an alkane's molar polarizability, m³/mol."""
+        heptane, octane = (registry.shipped().fluids[name].default.model for name in ("n-Heptane", "n-Octane"))
+        return octane.induced - heptane.induced
+
+    @lazy
+    def rise_with_pressure(self) -> float:
+        """The relative rise of ε for each Pa that the backend's density leaves out. A pure liquid has a solution's."""
+        if not self.traits.is_incompressible:
+            return 0.0
+        solution = incompressible.solution_of(self.composition.names) or incompressible.SOLUTIONS["MEG"]
+        shipped = registry.shipped().pairs[frozenset((incompressible.WATER, solution.solute))]["harvey-prausnitz"]
+        return float((measured_liquid(self.rule) or shipped["liquid"])["per_Pa"])
+
+    def pressure_factor(self, p: Any) -> Any:
+        """Return ε over its value at the backend's density, for a float or an array; None if they are the same."""
+        return 1 + self.rise_with_pressure * np.fmax(p - ATMOSPHERE, 0.0) if self.rise_with_pressure else None
 
     @lazy
     def fractions(self) -> tuple[float, ...]:

@@ -3,20 +3,23 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from functools import reduce
+from contextlib import suppress
+from functools import cache, reduce
 from operator import or_
 from typing import NamedTuple
 
 import numpy as np
 
 from .._base import threads
-from .._base.arrays import BLOCK, Shape
+from .._base.arrays import BLOCK, Array, Shape
 from .._base.errors import Notice, warn
-from .inputs import Given, check, invert
-from .locate import evaluate, locate
+from ..eos.backend import VOLUMETRIC
+from .inputs import Given, Known, check, invert
+from .locate import locate
 from .notices import notices
 from .setup import Setup
-from .solved_states import Column, Quantity, SolvedStates
+from .sides import evaluate
+from .solved_states import Column, Needs, Quantity, SolvedStates
 
 
 class Solved(NamedTuple):
@@ -38,8 +41,27 @@ def solve(setup: Setup, given: Given, wanted: Sequence[Quantity]) -> Solved:
     with np.errstate(all="ignore"):
         known = check(setup, given)
         known = invert(setup, known)
-        flashed = locate(setup, known, needs, outputs)
-        return report(evaluate(setup, known, flashed, needs), wanted)
+        return report(_states(setup, known, needs, outputs), wanted)
+
+
+def _states(setup: Setup, known: Known, needs: Needs, outputs: Sequence[str] = ()) -> SolvedStates:
+    located = locate(setup, known, needs, outputs)
+
+    @cache
+    def on_reference_equations() -> SolvedStates | None:
+        same = known
+        if located.found is not None and not VOLUMETRIC.issuperset(known.inputs):
+            # Each backend has its own zero of energy.
+            same = known._replace(inputs={"T": located.found.T, "P": located.found.p})
+        with suppress(ValueError), np.errstate(all="ignore"):
+            return _states(setup.on_reference_equations, same, needs)
+        return None
+
+    def by_reference(side: Needs) -> Array | None:
+        reference = on_reference_equations()
+        return None if reference is None else reference.phases[side].chi
+
+    return evaluate(setup, known, located, needs, by_reference)
 
 
 def report(states: SolvedStates, wanted: Sequence[Quantity]) -> Solved:

@@ -29,7 +29,7 @@ class Needs(Flag):
     LIQUID = auto()
     AQUEOUS = auto()
     ORGANIC = auto()
-    DOME = auto()  # a warning if a given density is in the two-phase region
+    ONE_PHASE = auto()  # a refusal if a given density is in the two-phase region
 
 
 # The phases that a split may have.
@@ -58,6 +58,8 @@ class SolvedStates:
     known: Known
     flashed: Equilibrium | None
     phases: dict[Needs, Phase]
+    # The states whose given T and density are in the two-phase region, if that was looked at.
+    is_two_phase: Mask | None = None
 
     @property
     def equilibrium(self) -> Equilibrium:

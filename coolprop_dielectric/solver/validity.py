@@ -35,40 +35,49 @@ class Limits:
     def __init__(self, records: Sequence[ModelRecord]) -> None:
         self._records = records
         stretch = _MIXED_DENSITY if len(records) > 1 else 1 + 1e-12
-        rows = [(r.range.T_min, r.range.T_max, r.range.rho_max * r.volume * stretch) for r in records]
-        self._T_min, self._T_max, self._reduced_max = np.array(rows).T[:, :, None]
+        rows = [
+            (r.range.T_min, r.range.T_max, r.range.rho_min * r.volume / stretch, r.range.rho_max * r.volume * stretch)
+            for r in records
+        ]
+        self._T_min, self._T_max, self._reduced_min, self._reduced_max = np.array(rows).T[:, :, None]
         self._weights = np.array([[r.model.induced + r.model.dipolar / _WEIGHING_TEMPERATURE] for r in records])
         self._rows, self._weight_list = rows, self._weights[:, 0].tolist()
         self._all_inside = float(self._T_min.max()), float(self._T_max.min()), float(self._reduced_max.min())
+        self._lowest = max(r.range.rho_min * r.volume for r in records)
 
     def contains_one(self, x: Sequence[float], T: float, reduced: float) -> bool:
-        """`contains` for one state, on plain floats."""
+        """Return True for one state that is surely in range, on plain floats."""
         T_min, T_max, reduced_max = self._all_inside
+        if reduced < self._lowest:
+            return False
         if T_min <= T <= T_max and reduced <= reduced_max:
             return True
         weights = list(map(mul, x, self._weight_list))
-        outside = (T < low or T > high or reduced > most for low, high, most in self._rows)
+        outside = (T < low or T > high or reduced > most for low, high, _, most in self._rows)
         return bool(sum(compress(weights, outside)) <= TOLERATED_SHARE * sum(weights))
 
-    def _outside(self, T_low: Array | float, T_high: Array | float, reduced: Array | float) -> Mask:
-        outside: Mask = (T_low < self._T_min) | (T_high > self._T_max) | (reduced > self._reduced_max)
+    def _outside(self, T: Array | float, reduced: Array | float) -> Mask:
+        in_T, in_density = (
+            (T < self._T_min) | (T > self._T_max),
+            (reduced < self._reduced_min) | (reduced > self._reduced_max),
+        )
+        outside: Mask = in_T | in_density
         return outside
 
-    def contains(self, x: Array, T_low: Array | float, T_high: Array | float, reduced: Array | float) -> Mask:
-        """Return whether all temperatures from T_low to T_high, up to a reduced density, are in range."""
+    def contains(self, x: Array, T: Array, reduced: Array) -> Mask:
         weights = x * self._weights
-        share = (weights * self._outside(T_low, T_high, reduced)).sum(axis=0)
+        share = (weights * self._outside(T, reduced)).sum(axis=0)
         inside: Mask = share <= TOLERATED_SHARE * weights.sum(axis=0)
         return inside
 
-    def contains_all(self, x: Array, T_low: float, T_high: float, reduced: float) -> bool:
-        """Return whether every composition is in range up to those extremes."""
-        outside = self._outside(T_low, T_high, reduced)[:, 0]
+    def contains_all(self, x: Array, T_low: float, T_high: float, reduced_low: float, reduced_high: float) -> bool:
+        """Return whether every composition is in range between those extremes."""
+        outside = (self._outside(T_low, reduced_low) | self._outside(T_high, reduced_high))[:, 0]
         return not outside.any() or not (average(self._weights[:, 0] * (outside - TOLERATED_SHARE), x) > 0).any()
 
     def culprit(self, x: Array, T: float, reduced: float) -> ModelRecord:
         """Return the weightiest component that is outside its range in one state."""
-        return self._records[int((x * self._weights * self._outside(T, T, reduced)).argmax())]
+        return self._records[int((x * self._weights * self._outside(T, reduced)).argmax())]
 
 
 def measured_liquid(rule: Rule) -> Block | None:

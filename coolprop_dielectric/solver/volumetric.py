@@ -12,7 +12,9 @@ from ..composition.names import LUMPS, find_name
 from ..composition.strings import split_backend
 from ..eos.backend import Request
 from ..eos.registry import choose_backend
+from .inputs import Given, check
 from .options import Options
+from .screening import screen
 from .setup import Setup
 
 
@@ -28,14 +30,17 @@ def densities(fluid: FluidSpec, backend: str | None, T: Array, p: Array) -> Arra
     """Return the molar densities, or raise for the first state that fails or is not one phase."""
     from ..eos.equation import EquationOfState
 
+    request = Request({"T": T, "P": p})
     if (name := pure_name(fluid)) and name not in registry.current().fluids:
         chosen = choose_backend(split_backend(str(fluid))[0], backend)
         eos, x = EquationOfState(chosen.open(), (name,)), np.ones((1, 1))
+        found = eos.flash(x, request)
     else:
         setup = Setup.of(fluid, Options(backend=backend, interpolate=False))
         setup.warn_of_composition()
         eos, x = setup.eos, setup.composition.x
-    found = eos.flash(x, Request({"T": T, "P": p}))
+        with np.errstate(all="ignore"):
+            found, _ = screen(setup, check(setup, Given(request.inputs)), eos.flash(x, request))
     for i in found.two_phase.tolist():
         raise ValueError(f"the point at {T[i]:g} K and {p[i]:g} Pa is two-phase; leave it out")
     if (failed := np.flatnonzero(np.isnan(found.rho))).size:

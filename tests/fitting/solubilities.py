@@ -29,7 +29,7 @@ from .solubility_data import (
     measured,
     targets,
 )
-from .solubility_warnings import WATER_CRITICAL, citation, warning_blocks
+from .solubility_limits import WATER_CRITICAL, citation, limit_blocks, measured_blocks
 
 BACKENDS = ("HEOS", "GERG2008", "GERG2004")
 KEYS = {"beta_T": "betaT", "gamma_T": "gammaT", "beta_v": "betaV", "gamma_v": "gammaV", "F": "Fij"}
@@ -173,7 +173,7 @@ def document(pair, split):
     """Keep the other blocks of an existing file."""
     path = FOLDER / "pairs" / f"{'+'.join(sorted(pair))}.json"
     old = json.loads(path.read_bytes()) if path.exists() else {"format_version": 3, "pair": sorted(pair)}
-    return old | {"format_version": 3, "phase_split": split}
+    return old | {"format_version": 4 if "T_min_K" in split else 3, "phase_split": split}
 
 
 def _percent(ln_ratios):
@@ -200,7 +200,7 @@ def table_row(name, split, backend):
 
 if __name__ == "__main__":
     blocks = {(name, "Water"): block(name) for name in (*CARBONS, *GASES)}
-    for pair, split in (blocks | warning_blocks()).items():
+    for pair, split in (blocks | limit_blocks() | measured_blocks()).items():
         write(document(pair, split))
     for backend in BACKENDS[:2]:
         print(f"\n{backend}\n| With water | Water in gas | Water in liquid | The same, left out | In water |")

@@ -1,10 +1,10 @@
 """All that the package does with pandas and xarray labels, and with Dask's laziness.
 
-`Fluid` matches its inputs by label (`matching`). Everything else pairs them by position, and refuses or warns where
-the labels disagree (`positional`). docs/limits.md states the policies.
+`Fluid` matches its inputs by label (`matching`). Everything else pairs them by position, and refuses labels that
+disagree (`positional`). docs/limits.md states the policies.
 """
 
 from .matching import align, apply, apply_lazily, instances, is_lazy, relabel
-from .positional import disagreement, same_labels
+from .positional import pair_by_position, same_labels
 
-__all__ = ["align", "apply", "apply_lazily", "disagreement", "instances", "is_lazy", "relabel", "same_labels"]
+__all__ = ["align", "apply", "apply_lazily", "instances", "is_lazy", "pair_by_position", "relabel", "same_labels"]

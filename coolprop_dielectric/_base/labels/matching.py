@@ -36,30 +36,38 @@ def is_lazy(value: Any) -> bool:
 def apply_lazily(function: Function, values: Sequence[Any], outputs: Mapping[str, Any]) -> tuple[Any, ...]:
     """`apply`, which here leaves Dask's Series lazy too."""
     series = instances(values, "dask.dataframe", "Series")
-    others = [
-        value for value in values if not any(value is each for each in series) and getattr(value, "ndim", None) != 0
-    ]
-    others = [value for value in others if not np.isscalar(value)]
-    if series and not others:
+    if not series:
+        return apply(function, values, outputs)
+    others = [value for value in values if not any(value is each for each in series) and np.ndim(value)]
+    in_memory = instances(others, "pandas", "Series")
+    if len(in_memory) == len(others) and all(each.index.is_unique for each in in_memory):
         return _by_partition(function, values, outputs)
-    if series:
-        # Labels can be matched only in memory, where the other inputs are already.
-        is_labelled = bool(instances(others, "pandas", "Series", "DataFrame"))
-        plain = methodcaller("compute") if is_labelled else methodcaller("to_dask_array", lengths=True)
-        values = [plain(value) if any(value is each for each in series) else value for value in values]
-    return apply(function, values, outputs)
+    # Repeated labels can be matched only in memory, and arrays are paired by position.
+    is_labelled = bool(instances(others, "pandas", "Series", "DataFrame"))
+    plain = methodcaller("compute") if is_labelled else methodcaller("to_dask_array", lengths=True)
+    return apply(function, [plain(v) if any(v is each for each in series) else v for v in values], outputs)
 
 
 def _by_partition(function: Function, values: Sequence[Any], outputs: Mapping[str, Any]) -> tuple[Any, ...]:
+    """Each partition takes its own labels' values from the Series that are in memory."""
     pandas, frames = sys.modules["pandas"], sys.modules["dask.dataframe"]
     index = instances(values, "dask.dataframe", "Series")[0]._meta.index
     meta = pandas.DataFrame({name: np.empty(0, dtype) for name, dtype in outputs.items()}, index)
-    table = frames.map_partitions(partial(_as_frame, function, outputs), *values, meta=meta, enforce_metadata=False)
+    in_memory = {k: value for k, value in enumerate(values) if isinstance(value, pandas.Series)}
+    lazy = [None if k in in_memory else value for k, value in enumerate(values)]
+    task = partial(_as_frame, function, outputs, in_memory)
+    table = frames.map_partitions(task, *lazy, meta=meta, enforce_metadata=False)
     return tuple(table[name] for name in outputs)
 
 
-def _as_frame(function: Function, outputs: Mapping[str, Any], *values: Any) -> Any:
-    return sys.modules["pandas"].concat(_with_pandas(function, values, outputs), axis=1)
+def _as_frame(function: Function, outputs: Mapping[str, Any], in_memory: Mapping[int, Any], *values: Any) -> Any:
+    index, inputs = instances(values, "pandas", "Series")[0].index, list(values)
+    for k, whole in in_memory.items():
+        # Partitions that each start their labels afresh would all take the same few rows.
+        if not index.isin(whole.index).all():
+            raise InputError("the inputs have different index labels; align them, or pass plain arrays")
+        inputs[k] = whole.loc[index]
+    return sys.modules["pandas"].concat(_with_pandas(function, inputs, outputs), axis=1)
 
 
 def apply(function: Function, values: Sequence[Any], outputs: Mapping[str, Any]) -> tuple[Any, ...]:

@@ -11,6 +11,7 @@ from typing import Any, ParamSpec, TypeVar
 import numpy as np
 
 from ..arrays import InputError
+from ..errors import DielectricWarning, warn
 from .matching import instances
 
 _Arguments = ParamSpec("_Arguments")
@@ -28,6 +29,28 @@ def disagreement(inputs: Mapping[str, Any]) -> str | None:
         if not _pair_by_position(a, b):
             return f"{first} and {second} have different labels or dimensions"
     return None
+
+
+def pair_by_position(caller: str, inputs: Mapping[str, Any]) -> None:
+    """For a function that follows CoolProp: refuse shared labels in other places, and warn if none is shared."""
+    if not (found := disagreement(inputs)):
+        return
+    labelled = [value for _, value in _labelled_inputs(inputs)]
+    if not all(_pair_by_position(a, b) or _share_no_label(a, b) for a, b in combinations(labelled, 2)):
+        raise InputError(
+            f"{found}, and {caller} pairs its inputs by position; align them first (reindex_like, xarray.broadcast), "
+            "or use Fluid, which matches labels"
+        )
+    warn(f"{found}, and {caller} pairs them by position, as CoolProp does", DielectricWarning)
+
+
+def _share_no_label(a: Any, b: Any) -> bool:
+    """Return whether two inputs lie along one axis, where only their positions can have been meant to pair them."""
+    if a.ndim != 1 or b.ndim != 1:
+        return False
+    ((dim, _, index),), ((other_dim, _, other),) = _axes(a), _axes(b)
+    is_one_axis = dim == other_dim or None in (dim, other_dim)
+    return is_one_axis and index is not None and other is not None and not index.isin(other).any()
 
 
 def same_labels(function: Callable[_Arguments, _Result]) -> Callable[_Arguments, _Result]:

@@ -41,17 +41,17 @@ class CoolPropBackend(Backend):
     def refusal(self, names: Names) -> str | None:
         return pool.refusal(self.engine, names)
 
-    def _is_blind(self, names: Names, keys: Set[str], phase: str | None) -> bool:
+    def is_blind(self, names: Names, keys: Set[str], phase: str | None) -> bool:
         if CUBICS_FIND_PHASES or not self.traits.is_cubic:
             return False
         return not (phase or "Q" in keys or (len(names) == 1 and keys == {"T", "P"}))
 
     def notices(self, names: Names, request: Request) -> tuple[Notice, ...]:
-        if not self._is_blind(names, request.inputs.keys(), request.phase):
+        if not self.is_blind(names, request.inputs.keys(), request.phase):
             return ()
         message = (
-            f"in this version of CoolProp {self.traits.name} does not look for a second phase, so the phases are "
-            'unchecked. Use HEOS, impose the phase, or pip install "CoolProp>=8.0"'
+            f"in this version of CoolProp {self.traits.name} does not look for a second phase, so a state is refused only where "
+            'HEOS finds one. Use HEOS, impose the phase, or pip install "CoolProp>=8.0"'
         )
         return ((message, DielectricWarning),)
 
@@ -67,7 +67,7 @@ class CoolPropBackend(Backend):
         if self.traits.is_cubic:
             caveat = (
                 f"{self.traits.name} is a cubic equation of state: its density of a liquid or a dense fluid, and so "
-                "epsilon - 1, can be off by 10 to 25 %, which the uncertainty leaves out; use HEOS, or give the density"
+                "epsilon - 1, can be off by a third. The uncertainty includes that; use HEOS, or give the density"
             )
             return reference._replace(rho_max=pool.constants(name).rho_critical, density_caveat=caveat)
         if self.traits.is_saft or self.engine == pool.REFERENCE or self.refusal((name,)):
@@ -140,7 +140,7 @@ class CoolPropBackend(Backend):
         return pure.densities(self.engine, name, phase, T, p)
 
     def point_solver(self, names: Names, x: Fractions, keys: Keys, phase: str | None) -> PointSolver | None:
-        if len(names) > 1 or self._is_blind(names, {*keys}, phase):
+        if len(names) > 1 or self.is_blind(names, {*keys}, phase):
             return None
         return pure.point_solver(self.engine, names[0], keys, phase)
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from bisect import bisect_right
 from contextlib import suppress
 from functools import lru_cache
 from typing import NamedTuple
@@ -49,6 +50,26 @@ class Dome:
                     state.update(QT, Q, T)
                     values[k : k + 2] = state.rhomolar(), state.p()
         return Saturated(*values)
+
+    def vapor_pressure(self, T: Array) -> Array:
+        """Return it roughly, with ln p linear in 1/T between the nodes and beyond the ends."""
+        known = [
+            (-1 / kelvin, math.log(line.p_dew))
+            for kelvin, line in zip(self.T, self.nodes, strict=True)
+            if line.p_dew > 0
+        ]
+        inverse, ln_p = np.array(known).T
+        k = np.searchsorted(inverse, -1 / T).clip(1, inverse.size - 1)
+        slope = (ln_p[k] - ln_p[k - 1]) / (inverse[k] - inverse[k - 1])
+        p: Array = np.exp(ln_p[k] + slope * (-1 / T - inverse[k]))
+        return p
+
+    def is_clear(self, T: float, rho: float, margin: float) -> bool:
+        """Return True for one state that the nodes alone show not to be inside."""
+        if T >= self.T[-1]:
+            return True
+        colder = self.nodes[max(bisect_right(self.T, T) - 1, 0)]
+        return rho <= colder.rho_vapor * (1 + margin) or rho >= _DENSEST * colder.rho_liquid * (1 - margin)
 
     def contains(self, T: Array, rho: Array, margin: float) -> Mask:
         """Return where ρ lies between the two saturated densities, and further than the share `margin` from each."""

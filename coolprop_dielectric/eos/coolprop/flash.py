@@ -14,11 +14,11 @@ from CoolProp import CoolProp as CP
 from ..._base import threads
 from ..._base.arrays import Array, Index, blocks
 from ..._base.errors import Failures
-from ..backend import Backend, Keys, Names, Request, in_order
+from ..backend import VOLUMETRIC, Backend, Keys, Names, Request, in_order
 from ..equilibrium import EDGE, Equilibrium, Splits
 from . import pool, pure
 from .guards import GuardedState, Split, impose
-from .keys import VOLUMETRIC, input_pair, phase_index, reader
+from .keys import input_pair, phase_index, reader
 from .loops import FAILURES
 from .pool import Analysis
 from .pure_flash import pure_flash

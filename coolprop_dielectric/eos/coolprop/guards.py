@@ -10,7 +10,7 @@ import numpy as np
 from CoolProp import CoolProp as CP
 
 from ..._base.coolprop_versions import slow_update
-from .loops import DT, FAILURES, GAS, LOOP_DENSITIES, PQ, PT, RHO, P, T, is_on_a_loop, may_be_on_a_loop
+from .loops import DT, FAILURES, FLAT, GAS, LOOP_DENSITIES, PQ, PT, RHO, P, T, is_on_a_loop, may_be_on_a_loop
 from .pool import Analysis, borrow, constants
 
 _SAME_DENSITY = 1e-6
@@ -157,3 +157,14 @@ class GuardedState:
         """For about one subcooled LNG state in 500, CoolProp 8.1 ends on a loop of the isotherm."""
         if self._has_false_root():
             raise ValueError("it ended on a root with no physical meaning")
+
+
+def is_false_root(analysis: Analysis, temperature: float, rho: float) -> bool:
+    """Return whether the pressure falls with the density there, or the state is on a loop of the isotherm."""
+    try:
+        with borrow(analysis.engine, analysis.names) as state:
+            GuardedState(state, analysis, GAS).homogeneous(rho, temperature)
+            is_falling = state.first_partial_deriv(P, RHO, T) < -FLAT * state.gas_constant() * temperature
+            return is_falling or is_on_a_loop(state, rho, temperature)
+    except FAILURES:
+        return False

@@ -14,8 +14,6 @@ from .loops import FAILURES
 
 Reader = Callable[[CP.AbstractState], float]
 
-# The inputs that do not depend on the zero of energy or of entropy.
-VOLUMETRIC = frozenset({"T", "P", "Dmolar", "Dmass", "Q", "Qmass"})
 ALONG_SATURATION = re.compile(r"d\((\w+)\)/d\((\w+)\)\|(?i:sigma)")
 _FIRST = r"d\((\w+)\)/d\((\w+)\)\|(\w+)"
 # Outputs that depend on the molar mass, although their units do not show it.

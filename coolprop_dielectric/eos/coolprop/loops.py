@@ -15,6 +15,8 @@ FAILURES = (ValueError, RuntimeError, IndexError, ArithmeticError)
 # within these reduced densities, and below this T/T_reducing.
 LOOP_DENSITIES, LOOP_TEMPERATURE = (0.3, 2.2), 1.1
 _SURELY_LIQUID = 3.0
+# ∂p/∂ρ over RT at the critical point is zero to within this.
+FLAT = 1e-9
 
 
 def may_be_on_a_loop(state: CP.AbstractState, rho: float, temperature: float) -> bool:

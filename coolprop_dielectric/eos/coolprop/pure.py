@@ -11,11 +11,11 @@ from typing import NamedTuple
 from CoolProp import CoolProp as CP
 
 from ..._base.caches import clearable
-from ..backend import Keys, Point, PointSolver
+from ..backend import VOLUMETRIC, Keys, Point, PointSolver
 from . import pool
 from .dome import dome
 from .guards import impose
-from .keys import VOLUMETRIC, phase_index
+from .keys import phase_index
 from .loops import FAILURES, LOOP_TEMPERATURE, PQ, PT
 from .pool import Engine
 from .pure_flash import PureFlash, pure_flash

@@ -22,7 +22,7 @@ from . import newton, pool
 from .dome import dome
 from .guards import impose
 from .keys import input_pair, mass_exponent, parameter
-from .loops import DT, FAILURES, GAS, PQ, RHO, P, T, is_on_a_loop, rises
+from .loops import DT, FAILURES, FLAT, GAS, PQ, RHO, P, T, is_on_a_loop, rises
 from .pool import Engine
 
 # How nearly a two-phase state must give its inputs back, as a share of the step from the liquid to the vapour.
@@ -37,8 +37,6 @@ _BELOW_TRIPLE_POINT = 0.02
 _HIGHEST_BOILING, _HIGHEST_ROUGH_BOILING = 1 - 1e-7, 0.99
 # CoolProp's own limit: T and p that are this near to the saturation line, as a share of p, do not fix the phase.
 _SATURATED = 1e-6
-# ∂ln p/∂ln ρ at the critical point is zero to within this.
-_FLAT = 1e-9
 # Beyond the densest liquid, the isotherm is followed in steps of this share of its density.
 _BRANCH_STEP = 0.04
 # The least difference from the ideal gas's energy, over the energy, that fixes the density to about eight digits.
@@ -200,7 +198,7 @@ class PureFlash:
     def _check_branch(self, state: CP.AbstractState, rho: float, kelvin: float) -> None:
         """Beyond the densest liquid, an equation's pressure may fall and rise again. This may move the state."""
         densest = self._dome.nodes[0].rho_liquid
-        is_rising = state.first_partial_deriv(P, RHO, T) > -_FLAT * GAS_CONSTANT * kelvin
+        is_rising = state.first_partial_deriv(P, RHO, T) > -FLAT * GAS_CONSTANT * kelvin
         points = math.ceil(min((rho / densest - 1) / _BRANCH_STEP, 100))
         if not is_rising or (points > 0 and not rises(state, densest, rho, kelvin, points)):
             raise ValueError(f"{rho:.6g} mol/m3 is a false root")

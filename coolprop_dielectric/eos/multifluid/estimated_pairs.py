@@ -42,7 +42,7 @@ class EstimatedPairs(MultiFluidBackend):
         return gather(request, len(feed.names), [])
 
     @np.errstate(all="ignore")
-    def density_doubt(self, feed: Feed, T: Array, rho: Array) -> Array:
+    def density_error(self, feed: Feed, T: Array, rho: Array) -> Array:
         """Return the relative standard uncertainty of ρ at given T and p: Δ ln ρ = −ΔZ/(∂p/∂ρ / RT)."""
         equations = (
             from_coolprop.estimated(self.engine, feed.names, self.pairs, *each) for each in ((), (1, 0), (0, 1))
@@ -56,14 +56,17 @@ class EstimatedPairs(MultiFluidBackend):
         """Return what `flash` does, less the states in which the pair matters: those fail with `refusal`."""
         found, mixture, x = self.flash(feed, request), self.mixture(feed.names), np.maximum(feed.x, ABSENT)
         assert mixture is not None
-        doubt = self.density_doubt(feed, found.T, found.rho)
+        doubt = self.density_error(feed, found.T, found.rho)
         is_gas = (doubt <= _REFUSED) & (found.rho * mixture.reducing.volume.value(x) < 1)
         is_gas[found.splits.states] = False
         kept, failures = np.where(is_gas, 1.0, np.nan), Failures()
-        why = Unsupported(f"an estimated pair serves only a gas that is not dense, at T, p or a density, and {refusal}")
+        cause, _, advice = refusal.partition(". ")
+        why = Unsupported(
+            f"{cause}, and estimates it only for a thin gas at T, p or a density{advice and '. '}{advice}"
+        )
         failures.add(~is_gas, why.cause if request.inputs.keys() == {"T", "Dmolar"} else str(why))
         message = (
-            f"{refusal.partition('. ')[0]}. It is estimated, which puts the density at a given pressure in doubt by up "
+            f"{cause}. It is estimated, which puts the density at a given pressure in doubt by up "
             f"to {100 * (worst := doubt.max(where=is_gas, initial=0.0)):.2g} %; the uncertainty includes that"
         )
         return replace(

@@ -1,8 +1,8 @@
-"""The "phase_split" blocks that only warn, for pairs that mix in part and that no backend is held to."""
+"""The "phase_split" blocks of pairs that mix in part and that no backend is held to."""
 
 import math
 
-from ..support import reference
+from ..support import external, reference
 
 WATER_CRITICAL = 647.1
 REFRIGERANTS = ("R12", "R22", "R23", "R32", "R123", "R125", "R134a", "R143a", "R152A", "R1234yf", "R1234ze(E)")
@@ -17,6 +17,14 @@ ALIKE = {
 # The highest temperature, K, of two liquids with methanol: NIST/TRC's 1989 skr fai, 1986 hra bit and 2002 kur mid.
 CONSOLUTE = {"n-Pentane": 287.5, "n-Hexane": 307.0, "n-Heptane": 324.1, "n-Octane": 339.7, "CycloHexane": 318.9}
 BEYOND_OCTANE = ("n-Nonane", "n-Decane", "n-Undecane", "n-Dodecane")
+FROM_TRC = (
+    *(("Dichloroethane", "Water"), ("Tetrahydrofuran", "Water"), ("n-Dodecane", "Ethanol")),
+    *((alkane, "DimethylCarbonate") for alkane in ("n-Decane", "n-Dodecane")),
+    *((alkane, "Acetone") for alkane in ("n-Pentane", "n-Octane")),
+    *((alkane, "n-Perfluorohexane") for alkane in ("n-Octane", "n-Decane")),
+)
+# Those whose split from perfluorohexane is assumed, with their numbers of carbon atoms.
+ALKANES = {"n-Hexane": 6, "n-Heptane": 7, "n-Nonane": 9, "n-Undecane": 11, "n-Dodecane": 12}
 
 
 def citation(sources):
@@ -62,6 +70,32 @@ def _with_methanol(data):
         yield (name, "Methanol"), _block(name, share * rows.x.min(), T_max, citation(rows.source), note)
 
 
-def warning_blocks():
+def measured_blocks():
+    """Return the blocks of the pairs whose two liquids are in NIST/TRC's collection, and in none of the above."""
+    blocks = {}
+    for pair, rows in external("lle_binaries_trc").groupby(["fluid1", "fluid2"]):
+        if pair not in FROM_TRC:
+            continue
+        warm = rows[rows.T_K > min(273.0, rows.T_K.median())]
+        dissolved = [1 - warm.x1_phaseA[warm.x1_phaseA > 0], warm.x1_phaseB[warm.x1_phaseB > 0]]
+        least = min(min(each.min(), 1 - each.max()) for each in dissolved)
+        codes = sorted({source.partition(";")[0].removeprefix("NIST/TRC reference ") for source in rows.source})
+        source = {"citation": f"NIST/TRC's {', '.join(codes)}, as in PGLadmin/PGLWrapper on GitHub"}
+        note = "The limit is the least mutual solubility among the warmer measurements, rounded down."
+        hottest = WATER_CRITICAL if pair == ("Dichloroethane", "Water") else math.ceil(rows.T_K.max())
+        blocks[pair] = _block(pair[0], least, hottest, source, note)
+        if pair == ("Tetrahydrofuran", "Water"):
+            # They mix again when cool.
+            blocks[pair]["T_min_K"] = math.floor(rows.T_K.min())
+    lighter, heavier = blocks["n-Octane", "n-Perfluorohexane"], blocks["n-Decane", "n-Perfluorohexane"]
+    step = (heavier["T_max_K"] - lighter["T_max_K"]) / 2
+    for name, carbons in ALKANES.items():
+        note = " The limits are assumed from octane's and decane's, with the temperature linear in carbon number."
+        assumed = {"first": name, "T_max_K": lighter["T_max_K"] + (carbons - 8) * step, "note": lighter["note"] + note}
+        blocks[name, "n-Perfluorohexane"] = (heavier if carbons > 8 else lighter) | assumed
+    return blocks
+
+
+def limit_blocks():
     data = reference("solubilities")
     return dict([*_with_water(data), *_with_methanol(data)])

@@ -1,0 +1,55 @@
+"""Where a liquid that is rich in water is ice. No equation of state knows that."""
+
+from __future__ import annotations
+
+from contextlib import suppress
+from functools import cache
+
+import numpy as np
+from CoolProp import CoolProp as CP
+
+from .._base.arrays import Array
+from ..catalogue.records import WARMEST_ICE, WATERS
+from ..composition.incompressible import BY_SOLUTE
+from .backend import Names
+from .coolprop import pool
+from .coolprop.loops import FAILURES
+from .rich_solutions import surface
+
+# A liquid may be this far below its freezing point, K, so that water at 0 °C counts as liquid.
+_ROUNDING = 0.05
+# The solute whose freezing curve, by mole fraction, serves for those that CoolProp has none for.
+_USUAL_SOLUTE = "Methanol"
+
+
+@cache
+def _melting_line(water: str) -> tuple[list[float], list[float]]:
+    """Return rising pressures, and the temperature at which the pure ice melts."""
+    with pool.borrow(pool.REFERENCE, (water,)) as state:
+        line = {0.0: state.Tmin()}
+        for p in np.linspace(1e5, 6e8, 301).tolist():
+            with suppress(*FAILURES):
+                line[p] = state.melting_line(CP.iT, CP.iP, p)
+    return list(line), list(line.values())
+
+
+def undercooling(names: Names, x: Array, T: Array, p: Array) -> Array:
+    """Return how far each liquid is below the temperature at which ice forms, in K; 0 where it is not.
+
+    Solutes lower that temperature as in CoolProp's solutions. Beyond their 60 % by mass no ice is assumed.
+    """
+    x, result = np.broadcast_to(x, (len(names), T.size)), np.zeros(T.size)
+    waters = [i for i, name in enumerate(names) if name in WATERS]
+    if not (index := np.flatnonzero((T < WARMEST_ICE) & (x[waters].sum(axis=0) > 0.5))).size:
+        return result
+    x, water = x[:, index], x[waters][:, index].sum(axis=0)
+    melting = np.sum([x[i] / water * np.interp(p[index], *_melting_line(names[i])) for i in waters], axis=0)
+    solutes = x.copy()
+    solutes[waters] = 0.0
+    main = solutes.argmax(axis=0)
+    for row in np.unique(main[water < 1]).tolist():
+        solution, own = BY_SOLUTE.get(names[row], BY_SOLUTE[_USUAL_SOLUTE]), main == row
+        w, curve = solution.from_moles(1 - water[own]), surface(solution).freezing_point
+        melting[own] += np.where(w <= solution.highest, curve(w) - curve(np.zeros(1)), -np.inf)
+    result[index] = np.where(T[index] < melting - _ROUNDING, melting - T[index], 0.0)
+    return result

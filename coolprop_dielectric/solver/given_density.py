@@ -1,0 +1,45 @@
+"""Whether a density that the caller gives, or a measured ε implies, is that of one phase."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+import numpy as np
+
+from .._base.arrays import Array, Index, Mask, columns
+from ..eos.equilibrium import Equilibrium
+from .setup import Setup
+
+# A density within this share of a saturated phase's is taken as that phase's, measured or rounded.
+NEAR_SATURATED = 0.01
+
+
+def two_phase_splits(setup: Setup, x: Array, found: Equilibrium) -> Index:
+    """Return the split states whose density, or whose polarization at that density, is far from both phases'."""
+    splits = found.splits.take(found.splits.is_inside)
+    T, rho, z = found.T[splits.states], found.rho[splits.states], columns(x, splits.states)
+    is_mostly_vapor = splits.quality > 0.5
+    main_x = np.where(is_mostly_vapor, splits.x_vapor, splits.x_liquid)
+    main_rho = np.where(is_mostly_vapor, splits.rho_vapor, splits.rho_liquid)
+    is_near = np.abs(rho / main_rho - 1) <= NEAR_SATURATED
+    # A wet gas has nearly its vapour's moles in a litre, but far more water.
+    whole, main = (setup.rule.gas_limit(each, T) for each in (z, main_x))
+    return splits.states[~(is_near & (np.abs(whole / main - 1) <= NEAR_SATURATED))]
+
+
+def as_one_phase(found: Equilibrium, is_one_phase: Mask) -> Equilibrium:
+    """Return `found`, with these states at the edge of their splits: all vapour or all liquid, at the given density."""
+    splits = found.splits
+    if not (moved := splits.is_inside & is_one_phase[splits.states]).any():
+        return found
+    rho = found.rho[splits.states]
+    is_vapor = moved & (np.abs(np.log(rho / splits.rho_vapor)) < np.abs(np.log(rho / splits.rho_liquid)))
+    is_vapor = np.where(len(splits.x_vapor) > 1, moved & (splits.quality > 0.5), is_vapor)
+    edge = splits._replace(
+        quality=np.where(moved, is_vapor, splits.quality),
+        rho_vapor=np.where(is_vapor, rho, splits.rho_vapor),
+        rho_liquid=np.where(moved & ~is_vapor, rho, splits.rho_liquid),
+    )
+    # Two liquids and three phases have no edge of this kind.
+    has_edge = ~(moved & (splits.two_liquids | splits.three_phases))
+    return replace(found, splits=edge.take(has_edge))

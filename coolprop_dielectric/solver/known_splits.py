@@ -1,0 +1,54 @@
+"""Pairs of liquids that mix only in part, where the backend cannot tell how they split."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping, Sequence
+from itertools import combinations
+from typing import NamedTuple
+
+import numpy as np
+
+from .._base.arrays import Array, Mask
+from ..catalogue.records import WATERS, ModelRecord
+from ..models.base import Block
+
+# The mole fraction that is taken to dissolve, for water with a fluid that has no pair file and is not known to mix with
+# it. It is that of water in the alkanes, which dissolve the least.
+_LEAST_SOLUBLE = 2e-4
+_WATER_CRITICAL = 647.1  # K
+# Below this share of a liquid's moles, a pair is two solutes, and the solvent decides how much of each dissolves.
+_LEAST_SHARE = 0.05
+
+
+class KnownSplit(NamedTuple):
+    """Two components, by position, that are two liquids if each has more than the mole fraction `soluble`."""
+
+    first: int
+    second: int
+    soluble: float
+    T_min: float
+    T_max: float
+    # The backends that split them as measured.
+    backends: frozenset[str]
+
+    def exceeded(self, x: Array, T: Array) -> Mask:
+        has_both: Mask = np.minimum(x[self.first], x[self.second]) > self.soluble
+        return has_both & (T > self.T_min) & (T < self.T_max)
+
+    def matters_in(self, x: Array) -> Mask:
+        return np.asarray(x[self.first] + x[self.second] > _LEAST_SHARE)
+
+    def described(self, names: Sequence[str]) -> str:
+        return f"{names[self.first]} and {names[self.second]} mix only in part"
+
+
+def known_splits(records: Sequence[ModelRecord], pairs: Mapping[frozenset[str], Block]) -> Iterator[KnownSplit]:
+    """Yield those of the pair files, and water with any other fluid that is not known to mix with it."""
+    for (i, first), (j, second) in combinations(enumerate(records), 2):
+        blocks = pairs.get(frozenset((first.fluid, second.fluid)), {})
+        has_one_water = (first.fluid in WATERS) != (second.fluid in WATERS)
+        if block := blocks.get("phase_split"):
+            limits = block.get("soluble", 0.0), block.get("T_min_K", 0.0), block.get("T_max_K", np.inf)
+            yield KnownSplit(i, j, *limits, frozenset(block.get("backends", ())))
+        elif has_one_water and not (first.mixes_with_water or second.mixes_with_water or "miscible" in blocks):
+            yield KnownSplit(i, j, _LEAST_SOLUBLE, 0.0, _WATER_CRITICAL, frozenset())

@@ -1,0 +1,212 @@
+"""Take out of a flash's result the states, and the single phases, that the equation of state cannot vouch for.
+
+They are ice, liquids that would split, and phases that a trace's stand-in spoils. A phase that is kept may get an error
+of its own.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from .._base.arrays import Array, Index, Mask, columns
+from .._base.errors import Failures, Reason
+from ..catalogue.records import WARMEST_ICE, WATERS
+from ..eos.equilibrium import EDGE, Equilibrium
+from .inputs import Known
+from .setup import Setup
+from .traces import Portion, Traces, effect_of_fraction
+
+# The slots of a split's phases. The first is the vapour, or the lighter of two liquids.
+LIGHTEST, LIQUID, THIRD = range(3)
+
+# Fractions of ε − 1: the most that a stand-in may move a phase, and the most that it may where it hides one.
+_MOST_ERROR, _NEGLIGIBLE = 0.02, 0.001
+# A liquid that is not aqueous is made of a polar trace's stand-in if it has this mole fraction of that.
+_MADE_OF_IT = 0.1
+# The share by which the vapour pressure of ice falls short of the liquid's, for each kelvin of frost.
+_LESS_OVER_ICE = 0.01
+
+_BY_DENSITY = "From T and the density, epsilon needs no backend"
+BY_VOLUME = "it is a liquid there, whose shares by volume are not those by moles; give moles or masses"
+
+
+class SplitPhases(NamedTuple):
+    """What is known against the phases of the splits, with a row for each slot and a column for each state."""
+
+    refused: Mask
+    failures: tuple[Failures, ...]
+    errors: Array  # relative standard uncertainties of ε − 1
+
+
+class _Screen:
+    def __init__(self, setup: Setup, known: Known, found: Equilibrium) -> None:
+        self._setup, self._known, self._found, self._splits = setup, known, found, found.splits
+        splits, size = found.splits, found.rho.size
+        self.failures, self.refused = Failures(), np.zeros(size, dtype=bool)
+        # Zeros take no memory until they are written to.
+        self.phases = SplitPhases(
+            np.zeros((3, size), dtype=bool), (Failures(), Failures(), Failures()), np.zeros((3, size))
+        )
+        self._is_single = ~np.isnan(found.rho)
+        self._is_single[splits.states] = False
+        self._z = columns(known.x, splits.states)
+        self._shares = splits.shares(self._z)
+
+    def _refuse(self, states: Index, reason: Reason) -> None:
+        self.failures.add(states, reason)
+        self.refused[states] = True
+
+    def _refuse_phase(self, slot: int, which: Index, reason: Reason) -> None:
+        """`which` are positions among the splits. A phase that is the whole fluid takes its state with it."""
+        states = self._splits.states[which]
+        self.phases.refused[slot, states] = True
+        self.phases.failures[slot].add(states, reason)
+        self._refuse(states[self._shares[slot, which] > 1 - EDGE], reason)
+
+    def _single(self, states: Index) -> Portion:
+        found = self._found
+        return Portion(columns(self._known.x, states), found.T[states], found.p[states], found.rho[states])
+
+    def _in_slot(self, slot: int, which: Index) -> Portion:
+        splits, states = self._splits, self._splits.states[which]
+        x = (splits.x_vapor, splits.x_liquid, splits.x_third)[slot]
+        rho = (splits.rho_vapor, splits.rho_liquid, splits.rho_third)[slot]
+        return Portion(x[:, which], self._found.T[states], self._found.p[states], rho[which])
+
+    def _slots(self, are_liquids: bool = False) -> Iterator[tuple[int, Index]]:
+        """Yield each slot with the positions of the splits that have a phase, or a liquid, in it."""
+        every = np.ones(self._splits.states.size, dtype=bool)
+        for slot, has in enumerate(
+            (self._splits.two_liquids if are_liquids else every, every, self._splits.three_phases)
+        ):
+            if has.any():
+                yield slot, np.flatnonzero(has)
+
+    def _single_liquids(self, among_states: Mask | bool = True) -> Index:
+        states = np.flatnonzero(self._is_single & among_states)
+        phase = self._single(states)
+        return states[self._setup.eos.is_liquid(phase.x, phase.T, phase.rho)]
+
+    def shares_by_volume(self) -> None:
+        splits = self._splits
+        self._refuse(self._single_liquids(), BY_VOLUME)
+        self._refuse(splits.states[(splits.quality < 0.5) | splits.two_liquids], BY_VOLUME)
+
+    def ice(self) -> None:
+        from ..eos.freezing import undercooling
+
+        found, names = self._found, self._setup.composition.names
+
+        def reason(i: int) -> str:
+            return (
+                f"at {found.T[i]:.6g} K and {found.p[i]:.6g} Pa the water would be ice, and only a fluid has a "
+                "permittivity here. For a supercooled liquid, give its own composition and impose the liquid phase"
+            )
+
+        if not self._known.has_T_and_rho:
+            states = self._single_liquids(found.T < WARMEST_ICE)
+            self._refuse(states[undercooling(names, *self._single(states)[:3]) > 0], reason)
+        for slot, which in self._slots(are_liquids=True) if len(names) > 1 else ():
+            frost = undercooling(names, *self._in_slot(slot, which)[:3])
+            which, frost = which[frost > 0], frost[frost > 0]
+            self._refuse_phase(slot, which, reason)
+            self._add_error_of_frost(which, frost)
+
+    def _add_error_of_frost(self, which: Index, frost: Array) -> None:
+        """The other phases were solved beside liquid water. Beside ice they hold less of it."""
+        names, kept = self._setup.composition.names, np.exp(-_LESS_OVER_ICE * frost)
+        for slot in (LIGHTEST, LIQUID, THIRD):
+            phase = self._in_slot(slot, which)
+            for row in (row for row, name in enumerate(names) if name in WATERS):
+                effect = effect_of_fraction(self._setup, phase, row, kept * phase.x[row])
+                self.phases.errors[slot, self._splits.states[which]] += np.nan_to_num(effect)
+
+    def known_splits(self) -> None:
+        setup, found = self._setup, self._found
+        for pair in setup.uncalculated_splits:
+            reason = (
+                f"{pair.described(setup.composition.names)}, and the {setup.traits.name} backend cannot calculate how "
+                "they split. Give the composition of the liquid that you measure in, and impose the liquid phase"
+            )
+            is_fed = pair.exceeded(self._known.x, found.T)
+            self._refuse(self._single_liquids(is_fed & pair.matters_in(self._known.x)), reason)
+            # A reference equation that parts a nonpolar fluid cleanly from a polar one is right: little dissolves.
+            is_plain = setup.traits.is_reference and not all(setup.rule.is_polar[row] for row in pair[:2])
+            for slot, which in self._slots(are_liquids=True):
+                liquid, states = self._in_slot(slot, which), self._splits.states[which]
+                is_mixed, matters = pair.exceeded(liquid.x, liquid.T), pair.matters_in(liquid.x)
+                self._refuse_phase(slot, which[matters & (is_mixed | (is_fed[states] & (not is_plain)))], reason)
+                # A vapour beside a liquid that does not exist is no better than that liquid.
+                is_false = np.minimum(liquid.x[pair.first], liquid.x[pair.second]) > _MADE_OF_IT / 2
+                self._refuse(states[is_mixed & is_false], reason)
+
+    def stand_ins(self) -> None:
+        found = self._found
+        for group in self._setup.eos.groups_with_stand_ins(self._known.x, found.T, found.rho):
+            traces, is_member = Traces(self._setup, group), np.zeros(found.rho.size, dtype=bool)
+            is_member[group.states] = True
+            if not self._known.has_T_and_rho:
+                self._stand_ins_in_one_phase(traces, np.flatnonzero(is_member & self._is_single))
+            self._stand_ins_in_splits(traces, is_member[self._splits.states])
+
+    def _stand_ins_in_one_phase(self, traces: Traces, states: Index) -> None:
+        whole = self._single(states)
+        if not self._known.density_given:
+            suspects = states[np.broadcast_to(traces.density_ceiling(whole.x) > _MOST_ERROR, states.shape)]
+            error = traces.density_error(self._single(suspects))
+            self._refuse(suspects[error > _MOST_ERROR], _spoils(traces, "the density"))
+        for row, may_condense in traces.may_condense(whole).items() if not self._known.phase else ():
+            suspects = states[may_condense]
+            self._refuse(
+                suspects[traces.effect_of_removal(self._single(suspects), [row]) > _NEGLIGIBLE],
+                f"{traces.description}, so it cannot tell whether {self._setup.composition.names[row]} forms a liquid "
+                "of its own, as it may here. If you know that it does not, impose the phase",
+            )
+
+    def _stand_ins_in_splits(self, traces: Traces, is_member: Mask) -> None:
+        splits, waters = self._splits, [name in WATERS for name in self._setup.composition.names]
+        has_water = (splits.x_liquid[waters].sum(axis=0) > 0.5) | (splits.x_third[waters].sum(axis=0) > 0.5)
+        vapor_share, is_T_given = np.where(splits.two_liquids, 0.0, splits.quality), "T" in self._known.inputs
+        for slot, which in self._slots():
+            which = which[is_member[which]]
+            phase, states, z = self._in_slot(slot, which), splits.states[which], columns(self._z, which)
+            error = traces.error_in_split(phase, z, self._shares[slot, which], vapor_share[which], has_water[which])
+            if self._known.has_Q and slot == LIGHTEST:
+                error += traces.error_at_given_Q(phase, splits.x_liquid[:, which], is_T_given)
+            self.phases.errors[slot, states] += error
+            self._refuse_phase(slot, which[~(error <= _MOST_ERROR)], _spoils(traces, "this phase's epsilon - 1"))
+            if slot == LIGHTEST:
+                # A liquid at its bubble point and a given T is right whatever its first bubble holds.
+                is_felt = ~splits.two_liquids[which] & ((vapor_share[which] > EDGE) | (not is_T_given))
+                self._refuse(states[~(error <= _MOST_ERROR) & is_felt], _spoils(traces, "the split"))
+            # The phases themselves are then false, unless there is too little of the trace for that to matter.
+            is_false = phase.x[traces.polar].sum(axis=0) > _MADE_OF_IT
+            feed = Portion(z, phase.T, phase.p, self._found.rho[states])
+            matters = traces.effect_of_removal(feed, traces.polar) > _NEGLIGIBLE
+            self._refuse(states[is_false & matters], _spoils(traces, "the split"))
+
+
+def _spoils(traces: Traces, what: str) -> str:
+    return f"{traces.description}, which may move {what} by more than {100 * _MOST_ERROR:g} %. {_BY_DENSITY}"
+
+
+def screen(setup: Setup, known: Known, found: Equilibrium) -> tuple[Equilibrium, SplitPhases | None]:
+    """Return the result without the states that are refused, and what is known against single phases, if anything."""
+    is_free = not known.phase or known.has_Q
+    has_water = not WATERS.isdisjoint(setup.composition.names) and not setup.traits.is_incompressible
+    steps = {
+        _Screen.shares_by_volume: setup.composition.is_by_volume,
+        _Screen.known_splits: is_free and bool(setup.uncalculated_splits),
+        _Screen.ice: is_free and has_water,
+        _Screen.stand_ins: setup.eos.may_have_stand_ins,
+    }
+    if not any(steps.values()):
+        return found, None
+    work = _Screen(setup, known, found)
+    for step, is_needed in steps.items():
+        if is_needed:
+            step(work)
+    return found.without(np.flatnonzero(work.refused), work.failures, known.inputs), work.phases
