@@ -47,6 +47,9 @@ GERG_COMPONENTS = [
 PURE_FLUIDS = [fluid for fluid in available_fluids() if fluid.model != "blend"]
 MODELS = [record for fluid in shipped().fluids.values() for record in fluid.models.values()]
 
+# With T and a density, either imposed phase gives the model's own value, also inside the two-phase region.
+HOMOGENEOUS = "gas"
+
 quiet = pytest.mark.filterwarnings("ignore::coolprop_dielectric.DielectricWarning")
 # The minor release that the `test` extra holds CoolProp to. Each one revises some equations, and most add fluids.
 TESTED_COOLPROP = "8.2"

@@ -269,7 +269,7 @@ class TestAdviceWorks:
     @pytest.mark.parametrize(
         ("fluid", "T", "p", "phase"),
         [
-            ("Water", 273.15, 101325, "liquid"),
+            ("Water", 272, 101325, "liquid"),
             ("Water", 260, 100, "gas"),
             ("CO2", 200, 1e5, "gas"),
             ("CO2", 195, 5e4, "gas"),
@@ -295,12 +295,12 @@ class TestAdviceWorks:
 
     @pytest.mark.parametrize("fluid", ["CO2[0.5]&Methanol[0.5]", "Ammonia[0.3]&Water[0.7]"])
     def test_a_missing_pair(self, fluid):
-        text = advice(fluid, T=300, p=1e7)
-        (backend,) = re.findall(r"backend='(\w+)'", text)
-        expected = Fluid(fluid, backend=backend).permittivity(T=450, p=1e5)
+        # No equation without a parameter for the pair is offered for a liquid that may split.
+        assert not re.search("backend=|mixing_rule|substitutes", advice(fluid, T=300, p=1e7))
+        expected = Fluid(fluid, backend="PR").permittivity(T=450, p=1e5)
         assert Fluid(fluid).permittivity(T=450, rho=26.8) - 1 == pytest.approx(expected - 1, rel=0.01)
         # CoolProp cannot forget a pair, so it is added in a process of its own.
-        call = re.search(r"apply_simple_mixing_rule\(.*?\)", text)[0]
+        call = "apply_simple_mixing_rule({!r}, {!r}, 'linear')".format(*re.findall(r"(\w+)\[", fluid))
         script = f"""if True:
             import contextlib, coolprop_dielectric.CoolProp as CP
             state = "epsilon", "T", 450, "P", 1e5, {fluid!r}

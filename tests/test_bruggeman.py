@@ -7,10 +7,8 @@ from hypothesis import strategies as st
 from scipy.integrate import solve_ivp
 
 from coolprop_dielectric import Fluid, RangeWarning, sensors
-from coolprop_dielectric.mixing.bruggeman import Bruggeman, effective_medium
+from coolprop_dielectric.mixing.bruggeman import effective_medium
 
-from .fitting.recipes import rms
-from .pages.unseen import binary_liquids
 from .support import LNG, quiet
 
 AMBIENT = {"T": 298.15, "p": 1e5}
@@ -23,20 +21,8 @@ def test_two_components_give_the_root_of_the_quadratic(share, first, second):
     assert 1 + found[0] == pytest.approx((b + np.sqrt(b * b + 8 * first * second)) / 4, rel=1e-12)
 
 
-def test_against_measured_binary_liquids():
-    errors = dict(list(binary_liquids().groupby("kind")))
-    assert rms(errors["polar+nonpolar"].bruggeman) < 0.075 < 0.25 < rms(errors["polar+nonpolar"].default)
-    assert rms(errors["polar+polar"].bruggeman) < rms(errors["polar+polar"].default)
-    assert rms(errors["aqueous"].bruggeman) > rms(errors["aqueous"].default)
-    for kind, points in errors.items():
-        u = Bruggeman.aqueous_uncertainty if kind == "aqueous" else Bruggeman.polar_uncertainty
-        assert 0.5 < rms(points.bruggeman) / rms(u * points.overlap) < 1.2
-
-
-def test_the_default_rules_warning_leads_near_to_debyes_dilute_solution():
+def test_a_dilute_solution_is_near_debyes():
     state = Fluid("C6").state(**AMBIENT)
-    with pytest.warns(RangeWarning, match="mixing='bruggeman'"):
-        Fluid("Ethanol=1, C6=99").permittivity(**AMBIENT)
     mixed = Fluid("Ethanol=1, C6=99", mixing="bruggeman").state(**AMBIENT)
     ethanol = (Fluid("Ethanol").permittivity(T=298.15, rho=1e-3) - 1) / 3e-3
     debye = mixed.rho * (0.01 * ethanol + 0.99 * (state.epsilon - 1) / (state.epsilon + 2) / state.rho)

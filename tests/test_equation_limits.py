@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from CoolProp import CoolProp as CP
 
-from coolprop_dielectric import Fluid, PropsSI, RangeWarning, permittivity, sensors
+from coolprop_dielectric import Fluid, RangeWarning
 
 from .support import BINARY, PURE_FLUIDS, quiet
 
@@ -14,35 +14,18 @@ BEYOND = "outside the range of the \\w+ equation of state"
 NAMES = [fluid.name for fluid in PURE_FLUIDS if fluid.name in CP.FluidsList()]
 
 
-def test_superfluid_helium_warns_by_every_way_in():
-    helium, own = Fluid("Helium"), CP.AbstractState("HEOS", "Helium")
-    own.update(CP.QT_INPUTS, 0, 1.5)
-    for call in (
-        lambda: helium.permittivity(T=1.5, Q=0),
-        lambda: helium.permittivity(T=2.0, p=1e5, phase="liquid"),
-        lambda: helium.permittivity(T=[2.0, 4.0], p=1e5, phase="liquid"),
-        lambda: helium.permittivity(T=np.linspace(2, 4, 2000), p=1e5, phase="liquid"),
-        lambda: PropsSI("epsilon_vapor", "T", 1.5, "Q", 0.5, "Helium"),
-        lambda: permittivity(own),
-        lambda: sensors.liquid_level("Helium", C=102.9, C_vacuum=100, length=1, T=1.5),
-    ):
-        with pytest.warns(RangeWarning, match=BEYOND):
-            call()
-    with pytest.warns(RangeWarning, match="2.1768 to 2000 K"):
-        assert list(helium.state(T=[1.5, 4.2], Q=0).in_range) == [False, True]
-
-
 def test_a_given_density_needs_no_equation_but_its_pressure_does():
-    epsilon = Fluid("Helium").permittivity(T=1.5, rho=36_260)
+    epsilon = Fluid("GERG2008::Argon").permittivity(T=600, rho=15_000)
     with pytest.warns(RangeWarning, match=BEYOND):
-        state = Fluid("Helium").state(T=1.5, rho=36_260)
+        state = Fluid("GERG2008::Argon").state(T=600, rho=15_000)
     assert (state.epsilon, state.in_range) == (pytest.approx(epsilon, rel=1e-14), True)
 
 
 @pytest.mark.parametrize("backend", ["HEOS", "GERG2008", "PR"])
 def test_every_fluid_beyond_each_limit(backend):
     answered = 0
-    for name in NAMES:
+    # Helium's cold states are in test_superfluid.py.
+    for name in sorted({*NAMES} - {"Helium"}):
         reference = CP.AbstractState("HEOS", name)
         T_max, p_max = (700.0, 70e6) if backend == "GERG2008" else (reference.Tmax(), reference.pmax())
         fluid, cold = Fluid(name, backend=backend), 0.97 * (238 if name == "Water" else reference.Tmin())

@@ -9,7 +9,7 @@ from scipy.optimize import brentq
 from coolprop_dielectric import Fluid, PropsSI, RangeWarning, load_fluids, metrology
 from coolprop_dielectric.metrology import least_squares
 
-from .support import fluid_document, reference
+from .support import HOMOGENEOUS, fluid_document, reference
 
 DATA = reference("schmidt_moldover_2003")
 DEBYE = 1e-21 / constants.c
@@ -73,8 +73,7 @@ def test_any_subset_of_terms_and_vacuum_rows():
 def test_the_harvey_lemmon_form_is_recovered(fluid, form, dipole):
     truth = fluid_document(fluid)["models"]["harvey-lemmon"]["coefficients"]
     T, rho = np.meshgrid(np.linspace(230, 400, 5), np.linspace(100, 13000, 9))
-    with pytest.warns(RangeWarning):
-        epsilon = Fluid(fluid).permittivity(T=T, rho=rho)
+    epsilon = Fluid(fluid).permittivity(T=T, rho=rho, phase=HOMOGENEOUS)
     terms = [term for term in truth if term != "A_mu"]
     fit = metrology.fit_harvey_lemmon(
         fluid, T=T, rho=rho, epsilon=epsilon, terms=terms, polarization=form, dipole=dipole * DEBYE

@@ -149,7 +149,7 @@ def test_a_state_and_its_pickle():
     assert pickle.loads(pickle.dumps(fluid)).permittivity(T=293.15, p=1e5) == state.epsilon[0]
 
 
-@pytest.mark.parametrize(("T", "p", "message"), [(263, 1e5, "range"), (350, 1e5, "range"), (298, 2e7, "pressure")])
+@pytest.mark.parametrize(("T", "p", "message"), [(263, 1e5, "range"), (350, 1e5, "range"), (298, 2e8, "range")])
 def test_beyond_the_data_there_is_a_warning(T, p, message):
     with pytest.warns(RangeWarning, match=message):
         state = Fluid(COOLANT).state(T=T, p=p)

@@ -15,7 +15,7 @@ from coolprop_dielectric import CoolProp, DielectricWarning, Fluid, PropsSI, ene
 
 from .tools.public_api import callables
 
-MATCHED, REFUSED, WARNS = "matched", "refused", "positional, with a warning"
+MATCHED, REFUSED, WARNS = "matched", "refused", "refused, or with no label in common paired by position"
 NAN, INF, RAISES = "NaN", "+inf", "raises"
 
 
@@ -221,12 +221,9 @@ def test_reordered_labels(name, kind):
         call = partial(function, **labelled | {key: labelled[key][::-1]})
         if policy.reordered == MATCHED:
             np.testing.assert_allclose(call(), expected, rtol=1e-14)
-        elif policy.reordered == REFUSED:
+        else:
             with pytest.raises(ValueError, match="different labels"):
                 call()
-        else:
-            with pytest.warns(DielectricWarning, match="different labels"):
-                np.testing.assert_array_equal(call(), function(**inputs | {key: inputs[key][::-1]}))
 
 
 @pytest.mark.parametrize("kind", KINDS)
@@ -235,9 +232,12 @@ def test_other_labels(name, kind):
     policy, function, inputs = TABLE[name]
     first, second, *_ = inputs
     given = inputs | {first: KINDS[kind](inputs[first]), second: KINDS[kind](inputs[second], list("abcz"))}
-    expectation = pytest.warns if policy.reordered == WARNS else pytest.raises
-    with expectation(DielectricWarning if policy.reordered == WARNS else ValueError, match="different .*labels"):
+    with pytest.raises(ValueError, match=r"different .*labels"):
         function(**given)
+    if policy.reordered == WARNS:
+        with pytest.warns(DielectricWarning, match="by position"):
+            found = function(**given | {second: KINDS[kind](inputs[second], list("wxyz"))})
+        np.testing.assert_array_equal(found, function(**inputs))
 
 
 @pytest.mark.parametrize("element", [-1e3, np.inf, np.nan, np.ma.masked], ids=str)

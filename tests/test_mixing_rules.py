@@ -3,6 +3,7 @@
 import json
 import pickle
 import sys
+from functools import partial
 
 import feos
 import numpy as np
@@ -14,7 +15,7 @@ from hypothesis import strategies as st
 
 from coolprop_dielectric import Fluid, PropsSI, RangeWarning, load_fluids, metrology, unload_fluids
 
-from .support import BINARY, external, fluid_document, quiet, reference
+from .support import BINARY, HOMOGENEOUS, external, fluid_document, quiet, reference
 
 OIL = reference("co2_dodecane_2020")
 OIL_X = {"CO2": OIL.x_CO2, "n-Dodecane": 1 - OIL.x_CO2}
@@ -48,27 +49,30 @@ def test_ethanol_with_methanol():
     assert fitted <= 0.007 < plain
 
 
+@quiet
 def test_wet_methane():
     data = reference("okambawa_1994_wet_methane").query("p_MPa >= 2")
     dry, wet = (data[data.water_ppm == ppm].sort_values("p_MPa") for ppm in (0, 95))
     # The two runs' pressures differ a little, so each is taken against the same equation for dry methane.
     measured = (wet.Z3 - wet.Z_dry_AGA8) - np.interp(wet.p_MPa, dry.p_MPa, dry.Z3 - dry.Z_dry_AGA8)
     state, methane, misses = {"T": 298.15, "p": wet.p_MPa * 1e6}, Fluid("Methane"), {}
-    for mixing in ("dilute-polar", "harvey-prausnitz"):
+    for mixing in ("harvey-prausnitz-debye", "dilute-polar", "harvey-prausnitz"):
         epsilon = Fluid({"Methane": 1 - 95e-6, "Water": 95e-6}, mixing=mixing).permittivity(**state, phase="gas")
         shift = methane.compressibility(**state, epsilon=epsilon) - methane.compressibility(
             **state, epsilon=methane.permittivity(**state)
         )
         misses[mixing] = np.abs(shift - measured)
-    assert (misses["dilute-polar"] <= 2 * wet.u_Z3).all()
-    assert misses["dilute-polar"].mean() < misses["harvey-prausnitz"].mean()
+    for mixing in ("harvey-prausnitz-debye", "dilute-polar"):
+        assert (misses[mixing] <= 2 * wet.u_Z3).all()
+        assert misses[mixing].mean() < misses["harvey-prausnitz"].mean()
 
 
 @quiet
 @pytest.mark.parametrize("pair", [("Methane", "CO2"), ("Water", "Ammonia"), ("Ethanol", "Methanol"), ("C3", "iC4")])
 def test_the_dilute_variant_is_plain_when_all_or_none_are_polar(pair):
-    x, state = dict(zip(pair, (0.3, 0.7), strict=True)), {"T": 320, "rho": [10, 5000, 11000]}
-    np.testing.assert_array_equal(Fluid(x, mixing="dilute-polar").permittivity(**state), Fluid(x).permittivity(**state))
+    x, state = dict(zip(pair, (0.3, 0.7), strict=True)), {"T": 320, "rho": [10, 5000, 11000], "phase": HOMOGENEOUS}
+    variant, plain = (Fluid(x, mixing=rule).permittivity(**state) for rule in ("dilute-polar", "harvey-prausnitz"))
+    assert variant.tolist() == plain.tolist()
 
 
 @quiet
@@ -76,18 +80,19 @@ def test_the_dilute_variant_is_plain_when_all_or_none_are_polar(pair):
     st.floats(0.0, 1.0),
     st.floats(250, 450),
     st.floats(0.01, 0.9),
-    st.sampled_from(["harvey-prausnitz", "dilute-polar", "bruggeman"]),
+    st.sampled_from(["harvey-prausnitz-debye", "harvey-prausnitz", "dilute-polar", "bruggeman"]),
 )
 def test_slopes_and_round_trips_with_the_new_terms(x, T, filling, mixing):
     fluid = {"Ethanol": 0.4 * x, "Methanol": 0.6 * x, "CO2": 0.7 * (1 - x), "C12": 0.3 * (1 - x)}
     mixture, rho = Fluid(fluid, mixing=mixing), filling * (11000 + 8000 * x * x)
-    assert mixture.density(T=T, epsilon=mixture.permittivity(T=T, rho=rho)) == pytest.approx(rho, rel=1e-9)
+    permittivity = partial(mixture.permittivity, phase=HOMOGENEOUS)
+    assert mixture.density(T=T, epsilon=permittivity(T=T, rho=rho)) == pytest.approx(rho, rel=1e-9)
     by_T, by_rho = PropsSI(
-        ["d(epsilon)/d(T)|Dmolar", "d(epsilon)/d(Dmolar)|T"], "T", T, "Dmolar", rho, fluid, mixing=mixing
+        ["d(epsilon)/d(T)|Dmolar", "d(epsilon)/d(Dmolar)|T"], f"T|{HOMOGENEOUS}", T, "Dmolar", rho, fluid, mixing=mixing
     )
     steps = np.array([1 - 1e-5, 1 + 1e-5])
-    assert by_T == pytest.approx(np.diff(mixture.permittivity(T=T * steps, rho=rho))[0] / (2e-5 * T), 1e-6, 1e-12)
-    assert by_rho == pytest.approx(np.diff(mixture.permittivity(T=T, rho=rho * steps))[0] / (2e-5 * rho), 1e-6)
+    assert by_T == pytest.approx(np.diff(permittivity(T=T * steps, rho=rho))[0] / (2e-5 * T), 1e-6, 1e-12)
+    assert by_rho == pytest.approx(np.diff(permittivity(T=T, rho=rho * steps))[0] / (2e-5 * rho), 1e-6)
 
 
 def test_a_binary_parameter_vanishes_in_the_dilute_gas():
@@ -157,8 +162,7 @@ def test_phase_equilibrium_by_pcp_saft():
     assert Fluid(state.composition_liquid, backend="PCPSAFT").state(T=323.2, Q=0).p == pytest.approx(2.5e6, rel=1e-6)
     # The paper's liquid at this temperature and pressure.
     assert state.epsilon_liquid == pytest.approx(1.945, rel=0.01)
-    with pytest.warns(RangeWarning, match="two-phase"):
-        assert pickle.loads(pickle.dumps(half)).state(T=323.2, rho=state.rho).p == pytest.approx(2.5e6, rel=1e-6)
+    assert pickle.loads(pickle.dumps(half)).state(T=323.2, rho=state.rho).p == pytest.approx(2.5e6, rel=1e-6)
 
 
 def test_pcp_saft_through_propssi():

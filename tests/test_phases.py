@@ -26,11 +26,9 @@ def test_z_of_two_phases_is_p_over_rho_r_t():
 @pytest.mark.parametrize("backend", ["HEOS", "GERG2008"])
 def test_a_density_in_a_mixtures_dome_gives_no_false_pressure(backend):
     fluid = f"{backend}::{BINARY}"
-    with pytest.warns(RangeWarning, match="two-phase"):
-        epsilon, p = PropsSI(["epsilon", "P"], "T", 170, "Dmolar", 6000, fluid)
-    assert p == pytest.approx(1.954e6, rel=5e-4)
-    with pytest.warns(RangeWarning, match="two-phase"):
-        state = Fluid(fluid).state(T=170, rho=6000)
+    refused, p = PropsSI(["epsilon", "P"], "T", 170, "Dmolar", 6000, fluid)
+    assert (refused, p) == (np.inf, pytest.approx(1.954e6, rel=5e-4))
+    state, epsilon = Fluid(fluid).state(T=170, rho=6000), PropsSI("epsilon", "T|gas", 170, "Dmolar", 6000, fluid)
     assert (state.phase, state.p) == ("two-phase", pytest.approx(p))
     assert PropsSI("Dmolar", "T", 170, "epsilon", epsilon, fluid) == pytest.approx(6000, rel=1e-9)
     for key in ("P", "Z", "Hmolar", "d(epsilon)/d(P)|T"):
@@ -46,17 +44,23 @@ def test_a_density_in_a_mixtures_dome_gives_no_false_pressure(backend):
 @quiet
 def test_every_pressure_from_a_permittivity_is_the_equilibrium_one(fluid):
     T, rho = (250.0 if "CO2" in fluid else 170.0), np.linspace(300.0, 25000.0, 20)
-    p = PropsSI("P", "T", T, "epsilon", Fluid(fluid).permittivity(T=T, rho=rho), fluid)
+    p = PropsSI("P", "T", T, "epsilon", Fluid(fluid).permittivity(T=T, rho=rho, phase="gas"), fluid)
     answered = np.isfinite(p)
     assert answered[0]
     assert answered[-1]
     assert not answered.all()
+    # A density within 1 % of the saturated liquid's is at the bubble point.
+    bubble, liquid = PropsSI(["P", "Dmolar", "epsilon"], "T", T, "Q", 0, fluid)[:2]
+    near = (rho < liquid) & (rho > 0.99 * liquid) & answered
+    np.testing.assert_allclose(p[near], bubble, rtol=0.02)
+    answered &= ~near
     np.testing.assert_allclose(CP.PropsSI("Dmolar", "T", T, "P", p[answered], fluid), rho[answered], rtol=1e-7)
 
 
-def test_a_density_in_a_pure_dome_is_homogeneous_and_warns():
-    with pytest.warns(RangeWarning, match="two-phase"):
-        epsilon = PropsSI("epsilon", "T", 150, "Dmolar", 10000, "Methane")
+def test_a_density_in_a_pure_dome_is_homogeneous_only_if_a_phase_is_imposed():
+    with pytest.raises(ValueError, match="two-phase"):
+        PropsSI("epsilon", "T", 150, "Dmolar", 10000, "Methane")
+    epsilon = PropsSI("epsilon", "T|gas", 150, "Dmolar", 10000, "Methane")
     vapor, liquid = PropsSI(["epsilon_vapor", "epsilon_liquid"], "T", 150, "Dmolar", 10000, "Methane")
     assert vapor < epsilon < liquid
 

@@ -25,10 +25,19 @@ RELEASED = {
 }
 
 
+def _without_words(fields):
+    """Messages may be worded anew, so only whether there is one is compared."""
+    if np.asarray(fields["status"]).dtype != bool:
+        fields["status"] = (np.asarray(fields["status"]) == "ok").tolist()
+    fields |= {key: "ValueError" for key, value in fields.items() if str(value).startswith("ValueError")}
+
+
 def assert_as_released(thing, name):
     found = describe(thing)
-    if name.startswith("pickles_1/fluid_saft"):
-        # The mixing rule's uncertainty for CO2 in an oil, which is no part of a pickle, is wider than it was.
+    for part in (part for part in RELEASED[name].values() if isinstance(part, dict) and "status" in part):
+        _without_words(part)
+    if any(kind in name for kind in ("fluid_saft", "fluid_options", "fluid_lump")):
+        # The uncertainty, which is no part of a pickle, also covers an approximate equation's density and a stand-in.
         assert (np.array(found["state"]["uncertainty"]) > RELEASED[name]["state"]["uncertainty"]).all()
         found["state"] |= {key: value for key, value in RELEASED[name]["state"].items() if "uncertainty" in key}
     assert_same(found, RELEASED[name], 1e-12)

@@ -14,7 +14,7 @@ from .fitting.measurements import DILUTE
 from .fitting.recipes import rms
 from .fitting.solutions import POLYOLS, molar_mass, pure_density
 from .pages.fluid_table import WITHOUT_A_MODEL
-from .support import MODELS, ROOT, external, fluid_document, on_the_tested_coolprop, quiet, reference
+from .support import HOMOGENEOUS, MODELS, ROOT, external, fluid_document, on_the_tested_coolprop, quiet, reference
 
 # One worker then does the fits once.
 together = pytest.mark.xdist_group("fits")
@@ -44,7 +44,7 @@ def test_the_gas_limit_and_the_states_that_mixing_visits(record):
     limit = PropsSI("molar_polarizability", "T", T, "Dmolar", 0, record.fluid, model=record.name)
     np.testing.assert_allclose(limit, c["A"] * 1e-6 + dipolar, rtol=1e-9)
     fluid, rho = Fluid(record.fluid, model=record.name), np.linspace(0, 3.4 / record.volume, 35)
-    epsilon = fluid.permittivity(T=T[:, None], rho=rho)
+    epsilon = fluid.permittivity(T=T[:, None], rho=rho, phase=HOMOGENEOUS)
     assert (np.diff(epsilon) > 0).all()
     np.testing.assert_allclose(fluid.density(T=T[:, None], epsilon=epsilon), np.tile(rho, (15, 1)), rtol=1e-9)
 
@@ -57,7 +57,7 @@ def test_the_gas_limit_and_the_states_that_mixing_visits(record):
 )
 def test_a_polar_fluid_does_not_rise_with_temperature_at_constant_density(record):
     T, rho = np.linspace(record.range.T_min, record.range.T_max, 200), np.linspace(0, record.range.rho_max, 40)
-    steps = np.diff(Fluid(record.fluid, model=record.name).permittivity(T=T, rho=rho[:, None]))
+    steps = np.diff(Fluid(record.fluid, model=record.name).permittivity(T=T, rho=rho[:, None], phase=HOMOGENEOUS))
     assert (steps <= 0).all() == (record.fluid not in kirkwood_fits.MEASURED_TO_RISE)
 
 

@@ -7,10 +7,14 @@ from hypothesis import strategies as st
 
 from coolprop_dielectric import Fluid, PropsSI, RangeWarning
 
-from .support import BINARY, GERG_COMPONENTS, LNG, MODELS, PURE_FLUIDS, fluid_document, quiet
+from .support import BINARY, GERG_COMPONENTS, HOMOGENEOUS, LNG, MODELS, PURE_FLUIDS, fluid_document, quiet
 
+ONE_PHASE = f"T|{HOMOGENEOUS}"
+SLOPES = {ONE_PHASE: "d(epsilon)/d(T)|Dmolar", "Dmolar": "d(epsilon)/d(Dmolar)|T"}
 fractions = st.floats(1e-6, 1.0)
-mixtures = st.dictionaries(st.sampled_from([*GERG_COMPONENTS, "SO2", "Xe"]), fractions, min_size=2, max_size=10)
+mixtures = st.dictionaries(
+    st.sampled_from([*GERG_COMPONENTS, "SO2", "Xe", "Ethanol", "R32"]), fractions, min_size=2, max_size=10
+)
 
 
 def normalised(amounts):
@@ -28,7 +32,7 @@ def test_round_trip_of_every_model(record):
     T = np.linspace(record.range.T_min, record.range.T_max, 12)[:, None]
     rho = np.concatenate([np.geomspace(1.0, 10.0, 5), np.linspace(20.0, record.range.rho_max, 40)])
     fluid = Fluid(record.fluid, model=record.name)
-    epsilon = fluid.permittivity(T=T, rho=rho)
+    epsilon = fluid.permittivity(T=T, rho=rho, phase=HOMOGENEOUS)
     assert (np.diff(epsilon) > 0).all()
     assert (epsilon > 1).all()
     np.testing.assert_allclose(fluid.density(T=T, epsilon=epsilon), np.broadcast_to(rho, epsilon.shape), 1e-9)
@@ -39,7 +43,9 @@ def test_round_trip_of_every_model(record):
 def test_round_trip_of_random_mixtures(amounts, T):
     fluid = Fluid(normalised(amounts))
     rho = np.geomspace(1e-3, 2.9, 30) * critical_density(fluid)
-    np.testing.assert_allclose(fluid.density(T=T, epsilon=fluid.permittivity(T=T, rho=rho)), rho, rtol=1e-9)
+    np.testing.assert_allclose(
+        fluid.density(T=T, epsilon=fluid.permittivity(T=T, rho=rho, phase=HOMOGENEOUS)), rho, rtol=1e-9
+    )
 
 
 @quiet
@@ -47,7 +53,7 @@ def test_round_trip_of_random_mixtures(amounts, T):
 def test_only_the_rising_branch_is_used(name, T):
     fluid = Fluid(name)
     rho = np.linspace(0.0, 9.0, 901) * critical_density(fluid)
-    epsilon = fluid.permittivity(T=T, rho=rho)
+    epsilon = fluid.permittivity(T=T, rho=rho, phase=HOMOGENEOUS)
     valid = ~np.isnan(epsilon)
     end = valid.argmin()
     assert valid[:end].all()
@@ -70,11 +76,11 @@ def finite_difference(fluid, state, varied, step, **options):
 @pytest.mark.parametrize("info", PURE_FLUIDS, ids=lambda info: info.name)
 def test_slopes_of_every_fluid(info):
     state = {
-        "T": np.linspace(1.01 * info.T_min, info.T_max, 5)[:, None],
+        ONE_PHASE: np.linspace(1.01 * info.T_min, info.T_max, 5)[:, None],
         "Dmolar": np.linspace(50, info.rho_max, 7),
     }
-    for varied, constant in (("T", "Dmolar"), ("Dmolar", "T")):
-        slope = PropsSI(f"d(epsilon)/d({varied})|{constant}", "T", state["T"], "Dmolar", state["Dmolar"], info.name)
+    for varied, key in SLOPES.items():
+        slope = PropsSI(key, ONE_PHASE, state[ONE_PHASE], "Dmolar", state["Dmolar"], info.name)
         noise = 1e-9 / state[varied]
         assert (np.abs(slope - finite_difference(info.name, state, varied, 1e-5)) <= 1e-6 * np.abs(slope) + noise).all()
 
@@ -83,14 +89,14 @@ def test_slopes_of_every_fluid(info):
 @given(mixtures, st.floats(100.0, 500.0).filter(lambda T: abs(T - 238) > 0.1), st.floats(0.01, 2.5))
 def test_slopes_of_random_mixtures(amounts, T, reduced):
     fluid = normalised(amounts)
-    state = {"T": T, "Dmolar": reduced * critical_density(Fluid(fluid))}
-    for varied, constant in (("T", "Dmolar"), ("Dmolar", "T")):
-        slope = PropsSI(f"d(epsilon)/d({varied})|{constant}", "T", T, "Dmolar", state["Dmolar"], fluid)
+    state = {ONE_PHASE: T, "Dmolar": reduced * critical_density(Fluid(fluid))}
+    for varied, key in SLOPES.items():
+        slope = PropsSI(key, ONE_PHASE, T, "Dmolar", state["Dmolar"], fluid)
         expected = finite_difference(fluid, state, varied, 1e-5)
         assert slope == pytest.approx(expected, rel=1e-6, abs=1e-9 / state[varied])
 
 
-@pytest.mark.parametrize("mixing", ["harvey-prausnitz", "oster"])
+@pytest.mark.parametrize("mixing", ["harvey-prausnitz-debye", "oster"])
 @pytest.mark.parametrize(
     ("fluid", "T", "p"),
     [
@@ -128,6 +134,7 @@ def test_a_mixture_tends_to_its_pure_component(info, other, where, filling):
     if info.name in Fluid(other).composition:
         return
     state = {"T": max(100.0, info.T_min + where * (info.T_max - info.T_min)), "rho": filling * info.rho_max}
+    state["phase"] = HOMOGENEOUS
     mixed = Fluid({info.name: 1 - 1e-12, other: 1e-12}).permittivity(**state)
     assert mixed - 1 == pytest.approx(Fluid(info.name).permittivity(**state) - 1, rel=1e-7)
 
@@ -161,11 +168,10 @@ def test_osters_rule_inverts(fluid, T, p):
 
 
 @pytest.mark.parametrize("rho", [100.0, 3000.0, 26000.0])
-@pytest.mark.filterwarnings("ignore:at .* among nonpolar components:coolprop_dielectric.RangeWarning")
 def test_a_trace_of_water_is_continuous_below_238_kelvin(rho):
     T = np.linspace(100.0, 260.0, 16001)
-    wet = Fluid({"C1": 0.9499, "C2": 0.05, "H2O": 1e-4}).permittivity(T=T, rho=rho)
-    dry = Fluid({"C1": 0.95, "C2": 0.05}).permittivity(T=T, rho=rho)
+    wet = Fluid({"C1": 0.9499, "C2": 0.05, "H2O": 1e-4}).permittivity(T=T, rho=rho, phase=HOMOGENEOUS)
+    dry = Fluid({"C1": 0.95, "C2": 0.05}).permittivity(T=T, rho=rho, phase=HOMOGENEOUS)
     shift = (wet - dry) / (dry - 1)
     assert ((shift > 0) & (shift < 0.03)).all()
     assert np.abs(np.diff(shift) / shift[1:]).max() < 5e-4

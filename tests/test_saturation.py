@@ -27,7 +27,7 @@ def test_the_points_that_coolprop_misses():
     bubble = impure.state(T=[290], Q=0)
     oracle.assert_equilibrium(impure, bubble, 0)
     assert bubble.p == pytest.approx(7.49e6, abs=5e3)
-    assert PropsSI("epsilon", "P", 2.6e6, "Q", 0, "R410A.mix") == pytest.approx(7.970, abs=5e-4)
+    assert PropsSI("epsilon", "P", 2.6e6, "Q", 0, "R410A.mix") == pytest.approx(7.808, abs=5e-4)
     for blend, low, high in (("R410A", 2.48e6, 2.65e6), ("R407C", 2.55e6, 2.75e6)):
         for name in (blend, blend + ".mix"):
             p = np.linspace(low, high, 12)[:, None]

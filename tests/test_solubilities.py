@@ -8,11 +8,11 @@ import numpy as np
 import pytest
 from CoolProp import CoolProp as CP
 
-from coolprop_dielectric import DielectricWarning, Fluid
+from coolprop_dielectric import Fluid
 
 from .fitting import solubilities
 from .fitting.solubility_data import CARBONS, IN_GAS, IN_LIQUID, IN_WATER, along_series, measured, vapor_pressure
-from .fitting.solubility_limits import limit_blocks
+from .fitting.solubility_limits import limit_blocks, measured_blocks
 from .support import ROOT, reference
 
 pytestmark = pytest.mark.filterwarnings("ignore::coolprop_dielectric.RangeWarning")
@@ -116,9 +116,9 @@ def test_heavy_ends_do_not_move_a_water_dew_point(backend):
     T = np.arange(271.5, 274, 0.1)
     dew_points = []
     for heavy in ({}, {"C6+": 0.03}, {"C7": 0.03}, {"C9": 0.001}):
-        aqueous = Fluid(PIPELINE | heavy, backend=backend).state(T=T, p=6e6).epsilon_aqueous
-        dew_points.append(T[np.isfinite(aqueous)].max())
-        assert aqueous[0] == pytest.approx(88, abs=1)
+        state = Fluid(PIPELINE | heavy, backend=backend).state(T=T, p=6e6)
+        dew_points.append(T[state.composition_vapor["Water"] < 0.999 * state.composition_vapor["Water"][-1]].max())
+        assert state.composition_vapor["Water"][0] < 0.98 * PIPELINE["H2O"] / 100
     assert 272 < min(dew_points) <= max(dew_points) < 273.5
     assert np.ptp(dew_points) < 0.25
 
@@ -147,7 +147,7 @@ def test_a_cold_fluid_with_a_trace_of_water_is_as_if_dry(backend):
 
 @pytest.mark.parametrize("name", LIQUIDS)
 def test_no_liquid_of_middling_composition_is_made_up(name):
-    T, p, water = (each.ravel() for each in np.meshgrid([245, 330, 420, 480], [3e7, 1e8], [0.25, 0.5, 0.85]))
+    T, p, water = (each.ravel() for each in np.meshgrid([275, 330, 420, 480], [3e7, 1e8], [0.25, 0.5, 0.85]))
     state = wet(name, water).state(T=T, p=p)
     assert (state.phase == "two-phase").all()
     aqueous = state.epsilon_aqueous.reshape(-1, 3)
@@ -206,9 +206,9 @@ def test_a_pair_that_was_changed_in_coolprop_wins():
         (("Isohexane", "Methanol"), "HEOS"),
     ],
 )
-def test_a_backend_that_is_not_held_to_measurements_warns(pair, backend):
-    with pytest.warns(DielectricWarning, match="mix only in part"):
-        Fluid(dict.fromkeys(pair, 0.5), backend=backend).state(T=[280.0], p=2e6)
+def test_a_backend_that_is_not_held_to_measurements_gives_no_liquid(pair, backend):
+    state = Fluid(dict.fromkeys(pair, 0.5), backend=backend).state(T=[280.0], p=2e6)
+    assert np.isnan([state.epsilon, state.epsilon_liquid, state.epsilon_aqueous, state.epsilon_organic]).all()
 
 
 @pytest.mark.parametrize(
@@ -233,6 +233,11 @@ def test_the_fit_repeats_the_shipped_parameters(name):
         assert found.pop("replaces", None) == expected.pop("replaces", None)
         assert found == pytest.approx(expected, abs=2e-4)
     assert made.items() <= shipped.items()
+
+
+def test_the_blocks_from_measured_splits_are_as_shipped():
+    for pair, block in measured_blocks().items():
+        assert block == shipped_block(*pair)
 
 
 def test_the_limit_blocks_are_as_shipped_and_every_row_has_its_source():

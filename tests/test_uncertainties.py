@@ -89,7 +89,6 @@ def test_a_version_2_file(tmp_path, own_fluids):
     grown = own_argon(tmp_path, 2, continuous=True, region={"growth": 0.01})[2]
     assert grown == pytest.approx(np.hypot(0.001, 0.01 * np.log(400 / 320)))
     for version, stated, cause in (
-        (1, {"continuous": True}, "format_version 2"),
         (2, {"region": {"growth": 0.01}}, "continuous"),
         (2, {"continuous": True, "region": {"rho_min_mol_m3": 4000}}, "is above"),
     ):

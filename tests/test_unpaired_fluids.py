@@ -49,7 +49,7 @@ def test_known_pairs_lie_within_the_doubt_of_their_estimates():
             patch.setattr("coolprop_dielectric.eos.coolprop.pool.refusal", lambda _, some: len(some) > 1 and "none")
             feed = Feed(pair, np.full((2, 1), 0.5))
             found = estimating.flash(feed, request)
-            scores.append(abs(found.rho[0] / known - 1) / estimating.density_doubt(feed, found.T, found.rho)[0])
+            scores.append(abs(found.rho[0] / known - 1) / estimating.density_error(feed, found.T, found.rho)[0])
     assert 0.05 < np.median(scores) < max(scores) < 2
 
 

@@ -117,7 +117,7 @@ class EquationOfState:
         """Return whether a state that was solved elsewhere lies on a part of the isotherm that no fluid has."""
         if not self.backend.traits.takes_patches or self.may_have_stand_ins or rho <= 0:
             return False
-        if self._dome and rho < self._dome.nodes[0].rho_liquid and self._dome.is_clear(T, rho, 0.01):
+        if self._dome and rho < self._dome.densest and self._dome.is_clear(T, rho, 0.01):
             return False
         names, fractions = ((self.pure_name,), (1.0,)) if self.pure_name else (self.names, tuple(x))
         return is_false_root(Analysis(Engine(self.backend.traits), names, fractions), T, rho)

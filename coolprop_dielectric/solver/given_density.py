@@ -6,25 +6,35 @@ from dataclasses import replace
 
 import numpy as np
 
-from .._base.arrays import Array, Index, Mask, columns
-from ..eos.equilibrium import Equilibrium
+from .._base.arrays import Array, Mask, columns
+from ..eos.equilibrium import Equilibrium, Splits
 from .setup import Setup
 
 # A density within this share of a saturated phase's is taken as that phase's, measured or rounded.
 NEAR_SATURATED = 0.01
+# The same where only a cubic equation can judge, whose saturated densities are off by up to a third.
+NEAR_A_CUBICS = 0.35
 
 
-def two_phase_splits(setup: Setup, x: Array, found: Equilibrium) -> Index:
+def is_two_phase(setup: Setup, x: Array, found: Equilibrium, margin: float = NEAR_SATURATED) -> Mask:
     """Return the split states whose density, or whose polarization at that density, is far from both phases'."""
     splits = found.splits.take(found.splits.is_inside)
     T, rho, z = found.T[splits.states], found.rho[splits.states], columns(x, splits.states)
-    is_mostly_vapor = splits.quality > 0.5
+    is_mostly_vapor = _is_mostly_vapor(splits, rho)
     main_x = np.where(is_mostly_vapor, splits.x_vapor, splits.x_liquid)
     main_rho = np.where(is_mostly_vapor, splits.rho_vapor, splits.rho_liquid)
-    is_near = np.abs(rho / main_rho - 1) <= NEAR_SATURATED
+    is_near = np.abs(rho / main_rho - 1) <= margin
     # A wet gas has nearly its vapour's moles in a litre, but far more water.
     whole, main = (setup.rule.gas_limit(each, T) for each in (z, main_x))
-    return splits.states[~(is_near & (np.abs(whole / main - 1) <= NEAR_SATURATED))]
+    is_far = np.zeros(found.rho.size, dtype=bool)
+    is_far[splits.states] = ~(is_near & (np.abs(whole / main - 1) <= margin))
+    return is_far
+
+
+def _is_mostly_vapor(splits: Splits, rho: Array) -> Mask:
+    """By volume, which tells the phase whose density is the nearer."""
+    is_vapor: Mask = splits.quality * rho / splits.rho_vapor > 0.5
+    return is_vapor
 
 
 def as_one_phase(found: Equilibrium, is_one_phase: Mask) -> Equilibrium:
@@ -33,8 +43,7 @@ def as_one_phase(found: Equilibrium, is_one_phase: Mask) -> Equilibrium:
     if not (moved := splits.is_inside & is_one_phase[splits.states]).any():
         return found
     rho = found.rho[splits.states]
-    is_vapor = moved & (np.abs(np.log(rho / splits.rho_vapor)) < np.abs(np.log(rho / splits.rho_liquid)))
-    is_vapor = np.where(len(splits.x_vapor) > 1, moved & (splits.quality > 0.5), is_vapor)
+    is_vapor = moved & _is_mostly_vapor(splits, rho)
     edge = splits._replace(
         quality=np.where(moved, is_vapor, splits.quality),
         rho_vapor=np.where(is_vapor, rho, splits.rho_vapor),

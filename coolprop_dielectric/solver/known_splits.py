@@ -30,10 +30,12 @@ class KnownSplit(NamedTuple):
     T_max: float
     # The backends that split them as measured.
     backends: frozenset[str]
+    # The temperatures between which the pair file says that they mix all the same.
+    mixes: tuple[float, float] = (np.inf, np.inf)
 
     def exceeded(self, x: Array, T: Array) -> Mask:
         has_both: Mask = np.minimum(x[self.first], x[self.second]) > self.soluble
-        return has_both & (T > self.T_min) & (T < self.T_max)
+        return has_both & (T > self.T_min) & (T < self.T_max) & ((T < self.mixes[0]) | (T > self.mixes[1]))
 
     def matters_in(self, x: Array) -> Mask:
         return np.asarray(x[self.first] + x[self.second] > _LEAST_SHARE)
@@ -49,6 +51,8 @@ def known_splits(records: Sequence[ModelRecord], pairs: Mapping[frozenset[str], 
         has_one_water = (first.fluid in WATERS) != (second.fluid in WATERS)
         if block := blocks.get("phase_split"):
             limits = block.get("soluble", 0.0), block.get("T_min_K", 0.0), block.get("T_max_K", np.inf)
-            yield KnownSplit(i, j, *limits, frozenset(block.get("backends", ())))
+            mixed = blocks.get("miscible")
+            mixes = (mixed.get("T_min_K", 0.0), mixed.get("T_max_K", np.inf)) if mixed else (np.inf, np.inf)
+            yield KnownSplit(i, j, *limits, frozenset(block.get("backends", ())), mixes)
         elif has_one_water and not (first.mixes_with_water or second.mixes_with_water or "miscible" in blocks):
             yield KnownSplit(i, j, _LEAST_SOLUBLE, 0.0, _WATER_CRITICAL, frozenset())

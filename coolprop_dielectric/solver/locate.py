@@ -13,6 +13,7 @@ from .._base.arrays import Mask
 from .._base.errors import Failures, cause_only
 from ..eos.backend import Request, Unsupported
 from ..eos.equilibrium import Equilibrium, gather
+from ..eos.registry import DEFAULT
 from . import given_density
 from .inputs import Known
 from .screening import SplitPhases, screen
@@ -40,12 +41,11 @@ def locate(setup: Setup, known: Known, needs: Needs, outputs: Sequence[str]) -> 
     found, split_phases = _flash(setup, known, outputs, bool(needs & SIDES))
     if known.has_T_and_rho:
         is_two_phase = _two_phase_densities(setup, known, found) if not known.phase else None
-        found = found if is_two_phase is None else given_density.as_one_phase(found, ~is_two_phase)
+        if is_two_phase is not None:
+            found = _as_judged(setup, known, found, is_two_phase)
         return Located(_without_two_phases(found, known) if known.from_epsilon else found, split_phases, is_two_phase)
-    if known.density_given and "P" in known.inputs:
-        is_one_phase = np.ones(found.rho.size, dtype=bool)
-        is_one_phase[given_density.two_phase_splits(setup, known.x, found)] = False
-        found = given_density.as_one_phase(found, is_one_phase)
+    if known.density_given and "P" in known.inputs and setup.eos.pure_name:
+        found = given_density.as_one_phase(found, ~given_density.is_two_phase(setup, known.x, found))
     return Located(found, split_phases)
 
 
@@ -53,7 +53,7 @@ def _flash(
     setup: Setup, known: Known, outputs: Sequence[str], with_phases: bool
 ) -> tuple[Equilibrium, SplitPhases | None]:
     inputs = {key: known.inputs[key] for key in ("T", "Dmolar")} if known.has_T_and_rho else known.inputs
-    request = Request(inputs, known.phase, outputs, with_phases or known.density_given or known.has_T_and_rho)
+    request = Request(inputs, known.phase, outputs, with_phases or known.density_given or known.from_epsilon)
     try:
         found = setup.eos.flash(known.x, request, known.failures)
     except Unsupported as error:
@@ -83,15 +83,24 @@ def _without_unseen_splits(setup: Setup, known: Known, found: Equilibrium) -> Eq
 
 
 def _two_phase_densities(setup: Setup, known: Known, found: Equilibrium | None) -> Mask:
-    """Only the reference equations judge, since a cubic's liquid is far from a measured one. They may know of none."""
-    judge, T, rho = setup.on_reference_equations, known.inputs["T"], known.inputs["Dmolar"]
+    """Return the states whose T and density are two-phase. Where no equation can tell, none is."""
+    judge, T, rho = setup.judge_of_densities, known.inputs["T"], known.inputs["Dmolar"]
     if judge.eos.pure_name:
         return judge.eos.is_inside_dome(T, rho, given_density.NEAR_SATURATED)
     if found is None or judge is not setup:
         found, _ = _flash(judge, known, (), with_phases=True)
-    is_two_phase = np.zeros(T.size, dtype=bool)
-    is_two_phase[given_density.two_phase_splits(judge, known.x, found)] = True
-    return is_two_phase
+    margin = given_density.NEAR_A_CUBICS if judge.traits.is_cubic else given_density.NEAR_SATURATED
+    return given_density.is_two_phase(judge, known.x, found, margin)
+
+
+def _as_judged(setup: Setup, known: Known, found: Equilibrium, is_two_phase: Mask) -> Equilibrium:
+    """Return `found` with the densities near saturation as one phase, and without those that the backend misjudges."""
+    failures, misjudged = Failures(), np.empty(0, np.intp)
+    if setup.traits is not DEFAULT:
+        is_own_split = given_density.is_two_phase(setup, known.x, found)
+        misjudged = np.flatnonzero(is_own_split & ~is_two_phase)
+        failures.add(misjudged, f"{setup.traits.name} takes this density for two phases, but is too rough to tell")
+    return given_density.as_one_phase(found.without(misjudged, failures, ("T",)), ~is_two_phase)
 
 
 def with_unit_of_T(setup: Setup, known: Known, failed: Mask, failures: Failures) -> Failures:

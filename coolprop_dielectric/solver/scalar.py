@@ -154,9 +154,7 @@ def _at_density(
         return None
     rho = rho / setup.molar_mass if is_by_mass else rho
     chi = chi_of(float(T), float(rho))
-    return (
-        1 + chi if chi >= 0 and (phase or _is_one_phase(setup.on_reference_equations, float(T), float(rho))) else None
-    )
+    return 1 + chi if chi >= 0 and (phase or _is_one_phase(setup.judge_of_densities, float(T), float(rho))) else None
 
 
 def _is_one_phase(setup: Setup, T: float, rho: float) -> bool:

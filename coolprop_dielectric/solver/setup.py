@@ -5,6 +5,7 @@ from __future__ import annotations
 import json
 from collections.abc import Mapping
 from dataclasses import replace
+from importlib.util import find_spec
 from itertools import combinations
 from typing import TYPE_CHECKING, Any, NamedTuple
 
@@ -174,6 +175,14 @@ class Setup:
             return self
         composition = replace(self.composition, blend=None) if self.traits.is_incompressible else self.composition
         return Setup(composition, self.options | {"backend": DEFAULT.name}, self.parameters)
+
+    @lazy
+    def judge_of_densities(self) -> Setup:
+        """What tells whether a density is two-phase: the reference equations, unless they lack a pair."""
+        reference = self.on_reference_equations
+        if reference is self or self.traits.is_incompressible or not reference.eos.may_have_stand_ins:
+            return reference
+        return reference if self.traits.is_saft and not find_spec("feos") else self
 
     @lazy
     def has_error_of_choices(self) -> bool:

@@ -6,16 +6,18 @@ Every error here is a bound, as a fraction of ε − 1.
 
 from __future__ import annotations
 
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
 from .._base.arrays import Array, Mask, average
 from ..catalogue.records import WATERS
 from ..eos.equilibrium import EDGE
-from ..eos.stand_ins import FeedGroup
 from ..models.polarization import susceptibility
 from .setup import Setup
+
+if TYPE_CHECKING:
+    from ..eos.stand_ins import FeedGroup
 
 # The doubt in a pair's energy of interaction, as the change of ln T_critical for each unit of the trace's fraction.
 _UNKNOWN_PAIR = 0.2

@@ -6,6 +6,8 @@ import numpy as np
 
 from coolprop_dielectric import DielectricWarning, Fluid, metrology
 
+from ..support import HOMOGENEOUS
+
 # CoolProp lacks these pairs, so the density is that of an ideal solution.
 UNPAIRED = ("PropyleneGlycol&Water", "R22&R124&R142b")
 
@@ -21,9 +23,10 @@ def _answer(row):
         given = {"Q": row["Q"]} if "Q" in row else {"p": row["p_Pa"], "phase": row.get("phase")}
         state = fluid.state(T=T, **given)
         return state.epsilon, state.uncertainty
-    epsilon = fluid.permittivity(T=T, rho=rho)
+    # The density is that of the one phase that was measured.
+    epsilon = fluid.permittivity(T=T, rho=rho, phase=HOMOGENEOUS)
     spread = metrology.density_budget(fluid, T=T, epsilon=epsilon).uncertainty
-    return epsilon, epsilon - fluid.permittivity(T=T, rho=rho - spread)
+    return epsilon, epsilon - fluid.permittivity(T=T, rho=rho - spread, phase=HOMOGENEOUS)
 
 
 def compare(points):

@@ -9,6 +9,7 @@ from CoolProp import CoolProp as CP
 from coolprop_dielectric import available_fluids
 from coolprop_dielectric.composition.incompressible import BY_SOLUTE
 from coolprop_dielectric.eos.rich_solutions import surface
+from coolprop_dielectric.eos.superfluid import T_LOWEST
 
 from ..fitting import solutions
 from ..fitting.measurements import handbook
@@ -98,7 +99,8 @@ def helium():
     rows = rows[rows.T_K > 0][["components", "T_K", "rho_mol_m3", "epsilon"]]
     source, normal = "Donnelly & Barenghi, smoothed", rows.T_K >= CP.PropsSI("Tmin", "Helium")
     yield DataSet("Helium, liquid", source, INDEPENDENT, rows[normal].drop(columns="rho_mol_m3").assign(Q=0.0))
-    yield DataSet("Helium, superfluid", source, UNKNOWN, rows[~normal].dropna())
+    cold = rows[~normal & (rows.T_K >= T_LOWEST)]
+    yield DataSet("Helium, superfluid", source, FITTED, cold.drop(columns="rho_mol_m3").assign(Q=0.0))
 
 
 def solutions_in_water():

@@ -1,13 +1,8 @@
-"""Measurements that came after the models: further_permittivity.csv before any refit, and binary_liquids.csv."""
+"""Measurements that came after the models: further_permittivity.csv, before any refit."""
 
 import warnings
 
-import numpy as np
-import pandas as pd
-
 from coolprop_dielectric import DielectricWarning, Fluid, load_fluids, unload_fluids
-from coolprop_dielectric.mixing.bruggeman import effective_medium
-from coolprop_dielectric.models.polarization import kirkwood, susceptibility
 
 from ..fitting.measurements import REFITTED
 from ..support import ROOT, external
@@ -37,13 +32,3 @@ def before_the_refit():
         return compare(rows)
     finally:
         unload_fluids()
-
-
-def binary_liquids():
-    """Return each rule's relative error in ε − 1, from the measured pure liquids and ideal volumes."""
-    rows = external("binary_liquids")
-    phi = np.array([rows.volume_fraction_1, 1 - rows.volume_fraction_1])
-    pure = rows[["epsilon_1", "epsilon_2"]].to_numpy().T - 1
-    found = {"default": susceptibility((phi * kirkwood(pure)).sum(axis=0)), "bruggeman": effective_medium(phi, pure)}
-    errors = {rule: chi / (rows.epsilon - 1) - 1 for rule, chi in found.items()}
-    return pd.DataFrame(errors).assign(kind=rows.kind, overlap=4 * phi.prod(axis=0))

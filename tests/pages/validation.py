@@ -11,14 +11,15 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from coolprop_dielectric import Fluid, RangeWarning
+from coolprop_dielectric.mixing import DEFAULT_RULE
 from coolprop_dielectric.models.polarization import clausius_mossotti
 
 from ..fitting import kirkwood_fits, recipes, uncertainties
 from ..fitting.measurements import REFITTED, set_aside
-from ..support import ROOT, data_option
-from . import unseen
+from ..support import ROOT, data_option, reference
+from . import mixed_liquids, unseen
 from .comparison import compare
-from .datasets import INDEPENDENT, SOFTWARE, data_sets
+from .datasets import BLENDS, INDEPENDENT, SOFTWARE, data_sets
 
 PAGE = ROOT / "docs" / "validation.md"
 _MARKS = [*"os^Dv<>phP*X+x12348dH|_", *(f"${letter}$" for letter in "abcdefghijk")]
@@ -126,15 +127,26 @@ def _unseen():
 
 
 def _rules():
-    rows = [
-        _cells(
-            kind.replace("+", " + "),
-            len(points),
-            *(_percent(recipes.rms(points[rule])) for rule in ("default", "bruggeman")),
-        )
-        for kind, points in unseen.binary_liquids().groupby("kind")
-    ]
-    return _markdown(["Kind", "Points", "Harvey–Prausnitz, RMS", "Bruggeman, RMS"], rows)
+    def row(kind, points):
+        figures = (_percent(mixed_liquids.rms(points, rule)) for rule in mixed_liquids.COMPARED)
+        covered = f"{100 * mixed_liquids.covered(points, DEFAULT_RULE):.0f} %"
+        return _cells(kind, points.system.nunique(), len(points), *figures, covered)
+
+    points = mixed_liquids.deviations()
+    heads = ["Class", "Systems", "Points", *(f"`{rule}`" for rule in mixed_liquids.COMPARED), "Default within 2u"]
+    return _markdown(heads, [*(row(*each) for each in points.groupby("kind")), row("All", points)])
+
+
+def _blends():
+    rows = []
+    for name, listed in (
+        reference("ashrae_liquid_refrigerants").loc[lambda table: table.fluid.isin(BLENDS)].groupby("fluid")
+    ):
+        state = Fluid(name).state(T=298.15, Q=0)
+        values = listed.epsilon.map("{:.2f}".format) + np.where(listed.note == "doubtful", ", doubtful", "")
+        by_source = (values[listed.source.str.startswith(author)].item() for author in ("Meurer", "Gbur"))
+        rows.append(_cells(name, f"{state.epsilon:.2f} ± {state.uncertainty:.2f}", *by_source))
+    return _markdown(["Blend", "Calculated", "Meurer et al. (2001)", "Gbur & Byrne (2001)"], rows)
 
 
 def render():
@@ -146,6 +158,7 @@ def render():
         blind_share=_coverage(blind[~blind.doubtful]),
         **{name: _percent(recipes.rms(kirkwood_fits.fit(name).held_out)) for name in ("Toluene", "HFE143m")},
         rules=_rules(),
+        blends=_blends(),
         unfitted=_table(measured[measured.role == INDEPENDENT]),
         fitted=_table(measured[measured.role != INDEPENDENT]),
         left_out=_coverage(left_out()),

@@ -50,8 +50,8 @@ class CoolPropBackend(Backend):
         if not self.is_blind(names, request.inputs.keys(), request.phase):
             return ()
         message = (
-            f"in this version of CoolProp {self.traits.name} does not look for a second phase, so a state is refused only where "
-            'HEOS finds one. Use HEOS, impose the phase, or pip install "CoolProp>=8.0"'
+            f"in this version of CoolProp {self.traits.name} does not look for a second phase, so a state is refused "
+            'only where HEOS finds one. Use HEOS, impose the phase, or pip install "CoolProp>=8.0"'
         )
         return ((message, DielectricWarning),)
 

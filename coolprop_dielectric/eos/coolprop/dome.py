@@ -19,6 +19,8 @@ from .pool import Engine
 _NODES = 65
 # The densest saturated liquid over the one at a colder node. Water's is densest at 4 °C.
 _DENSEST = 1.001
+# Within this share of the critical temperature no thermometer tells whether a fluid has split.
+_CRITICAL = 2e-5
 # The lightest supercooled liquid over the liquid at the triple point. Water at 238 K is at 0.975.
 _SUPERCOOLED = 0.96
 
@@ -40,6 +42,8 @@ class Dome:
         with pool.borrow(engine, (name,)) as state:
             self.T: list[float] = np.linspace(pool.reference_range(name).T_min, state.T_critical(), _NODES).tolist()
         self.nodes = [self.at(T) for T in self.T]
+        # A backend may have no saturation line at the lowest temperatures.
+        self.densest = max((line.rho_liquid for line in self.nodes if line.rho_liquid > 0), default=math.inf)
 
     def at(self, T: float) -> Saturated:
         values = [math.nan] * 4
@@ -74,7 +78,7 @@ class Dome:
     def contains(self, T: Array, rho: Array, margin: float) -> Mask:
         """Return where ρ lies between the two saturated densities, and further than the share `margin` from each."""
         vapor, _, liquid, _ = np.array(self.nodes).T
-        inside = np.zeros(T.size, dtype=bool)
+        inside, T = np.zeros(T.size, dtype=bool), np.where(T < self.T[-1] * (1 - _CRITICAL), T, np.inf)
         cold = np.flatnonzero(T < self.T[-1])
         # The dome narrows with temperature, so the nodes on either side settle most states.
         warmer = np.searchsorted(self.T, T[cold], side="right")

@@ -41,7 +41,7 @@ def _plain_roots(engine: Engine, name: str, phase: str | None) -> tuple[list[flo
     if not engine.traits.takes_patches:
         return [], [_PlainRoots() if phase else _PlainRoots(math.inf)]
     line = dome(engine, name)
-    densest, table = 1.05 * line.nodes[0].rho_liquid, [_PlainRoots()]
+    densest, table = 1.05 * line.densest, [_PlainRoots()]
     for cold, warm in pairwise(line.nodes[:-_NEAR_CRITICAL]):
         gas = cold.rho_vapor, math.inf if phase else cold.p_dew
         liquid = min(cold.rho_liquid, warm.rho_liquid), 0.0 if phase else warm.p_bubble

@@ -66,8 +66,8 @@ class PureFlash:
         # Each input's first letter: T, P, D, Q, or H, S or U for an energy or the entropy.
         self._kinds = keys[0][0] + keys[1][0]
         with pool.borrow(engine, (name,)) as state:
-            self._T_critical, self._p_critical = state.T_critical(), state.p_critical()
-            self._rho_critical = state.rhomolar_critical()
+            self._T_critical, self._rho_critical = state.T_critical(), state.rhomolar_critical()
+            self._p_critical = math.nan if engine.traits.is_saft else state.p_critical()
             if Z := engine.traits.cubic_critical_Z:
                 # For a cubic, CoolProp reports an estimate of the real fluid's density.
                 self._rho_critical = self._p_critical / (Z * state.gas_constant() * self._T_critical)
@@ -96,7 +96,7 @@ class PureFlash:
         root = None
         try:
             state.update(self._pair, *((b, a) if self._is_swapped else (a, b)))
-            if "Q" in self._kinds or state.phase() == CP.iphase_critical_point:
+            if "Q" in self._kinds or (self._is_checked and state.phase() == CP.iphase_critical_point):
                 return
             if self._kinds == "TD" or not self._is_checked:
                 self._check_imposed(state, state.rhomolar(), state.T())
@@ -161,7 +161,7 @@ class PureFlash:
         nodes = list(zip(self._dome.nodes, self._dome.T, strict=True))[::16]
         starts += [(line.rho_liquid, kelvin) for line, kelvin in nodes[::-1]]
         starts += [(line.rho_vapor, kelvin) for line, kelvin in nodes]
-        starts.append((1.05 * self._dome.nodes[0].rho_liquid, self._dome.T[0]))
+        starts.append((1.05 * self._dome.densest, self._dome.T[0]))
         yield from dict.fromkeys((given.get("D", rho), given.get("T", kelvin)) for rho, kelvin in starts)
 
     def _settle(
@@ -179,6 +179,8 @@ class PureFlash:
         self._check_imposed(state, rho, kelvin)
         if not (is_coolprops or self._limits.contain((1.0,), kelvin, max(p, 0.0), rho)):
             raise ValueError("it is beyond the equation's range")
+        if not is_coolprops and _IS_DENSE.get(self._phase) and rho < self._rho_critical:
+            raise ValueError("it is no liquid")
         if not (is_coolprops and self._phase is not None):
             self._check_stable(rho, kelvin, p, is_coolprops)
         if not is_coolprops or state.rhomolar() != rho:
@@ -197,7 +199,7 @@ class PureFlash:
 
     def _check_branch(self, state: CP.AbstractState, rho: float, kelvin: float) -> None:
         """Beyond the densest liquid, an equation's pressure may fall and rise again. This may move the state."""
-        densest = self._dome.nodes[0].rho_liquid
+        densest = self._dome.densest
         is_rising = state.first_partial_deriv(P, RHO, T) > -FLAT * GAS_CONSTANT * kelvin
         points = math.ceil(min((rho / densest - 1) / _BRANCH_STEP, 100))
         if not is_rising or (points > 0 and not rises(state, densest, rho, kelvin, points)):
@@ -300,7 +302,7 @@ class PureFlash:
         found, starts = [(p, kelvin, rho)], [(rho, self._dome.T[0]), (rho, _WARMEST_TWIN)]
         if self._kinds[0] == "T":
             lightest = self._dome.at(kelvin).rho_liquid if kelvin < self._T_critical else self._rho_critical
-            starts = [(lightest, kelvin), (1.2 * self._dome.nodes[0].rho_liquid, kelvin)]
+            starts = [(lightest, kelvin), (1.2 * self._dome.densest, kelvin)]
         for start in starts:
             with suppress(*FAILURES):
                 self._settle(state, a, b, start, is_coolprops=False)
