@@ -75,8 +75,8 @@ class Fluid(Generic[Value]):
     Raises:
         ValueError: For an unknown name or option, or fractions that do not sum to about 1 or 100.
 
-    Source: Harvey & Lemmon, Int. J. Thermophys. 26:31 (2005), for the default mixing rule and the main gases.
-    `available_fluids` gives each fluid's own.
+    Source: Harvey & Lemmon, Int. J. Thermophys. 26:31 (2005), for the mixing rule that the default extends and for the
+    main gases. `available_fluids` gives each fluid's own.
 
     >>> gas = Fluid({"C1": 90, "C2": 5, "N2": 3, "CO2": 2})
     >>> epsilon = gas.permittivity(T=288.15, p=6e6)

@@ -79,14 +79,13 @@ class State(Generic[Number, Flag, Text]):
     epsilon: Number
     """Static relative permittivity."""
     uncertainty: Number
-    """Standard uncertainty of `epsilon` from the model and the mixing rule, at the density `rho`."""
+    """Standard uncertainty of `epsilon` from the model, the mixing rule, and the package's choices on the way."""
     in_range: Flag
-    """False if a phase is outside its models' range or has its density from beyond the equation of state's, or if a
-    given density is inside the two-phase region."""
+    """False if a phase is outside its models' range or has its density from beyond the equation of state's."""
     phase: Text
     """"gas", "liquid", "supercritical", "two-phase" or "three-phase"; empty where the flash failed."""
     status: Text
-    """"ok", or why `epsilon` is missing or is no phase's."""
+    """"ok", or why `epsilon` is missing."""
     vapor_fraction: Number
     """Moles of vapour a mole of fluid: 1 for a gas, 0 for a liquid, none for a supercritical fluid or two liquids."""
     epsilon_vapor: Number

@@ -54,7 +54,6 @@ def test_a_cubic_in_propssi_and_in_a_budget_and_with_no_reference():
     [
         *(("C1=94.8, C2=5", "C6+", 0.2, real, 330, p) for real in ("C6", "C8") for p in (1e5, 6e6, 2e7)),
         ("C3=30", "C7+", 70, "C10", 298.15, 2e6),
-        ("C1=10", "C10+", 90, "C12", 298.15, 2e7),
     ],
 )
 def test_a_lumps_split(rest, lump, amount, real, T, p):

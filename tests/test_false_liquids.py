@@ -1,4 +1,4 @@
-"""Liquids that an equation of state gives and nature does not: pairs that split, ice, and superfluid helium."""
+"""Liquids that an equation of state gives and nature does not: pairs that split, solids, and superfluid helium."""
 
 import subprocess
 import sys
@@ -8,10 +8,10 @@ import pytest
 from CoolProp import CoolProp as CP
 
 from coolprop_dielectric import Fluid, PropsSI, permittivity, sensors
-from coolprop_dielectric.eos import superfluid
+from coolprop_dielectric.eos import freezing, superfluid
 
 from .fitting import superfluid as fit
-from .support import external, quiet
+from .support import external, on_the_tested_coolprop, quiet
 
 LIQUIDS = ("epsilon", "epsilon_liquid", "epsilon_aqueous", "epsilon_organic")
 
@@ -50,6 +50,12 @@ def test_coolprops_linear_rule_does_not_make_them_mix():
 @quiet
 def test_what_dissolves_and_the_vapour_still_answer():
     assert Fluid("R134a=99.98, Water=0.02").permittivity(T=298.15, p=1e6) == pytest.approx(9.69, abs=0.01)
+    # How much water R134a dissolves is assumed, and this much cannot matter.
+    for given in ({"p": 1e6}, {"Q": 0}):
+        dry, wet = (Fluid(fluid).state(T=298.15, **given) for fluid in ("R134a", "R134a=99.7, Water=0.3"))
+        assert 0 < abs(wet.epsilon - dry.epsilon) < dry.uncertainty / 2
+    for fluid in ("Water=99.7, R134a=0.3", "Toluene=99.1, Water=0.9"):
+        assert "mix only in part" in Fluid(fluid).state(T=[298.15], p=1e6).status[0]
     assert Fluid("Methanol=50, C7=50", backend="PR").state(T=340, p=1e6).phase == "liquid"
     right, found = (Fluid("C1=99, Water=1", backend=each).state(T=298.15, p=5e6) for each in ("HEOS", "PR"))
     assert abs(found.epsilon_vapor - right.epsilon_vapor) < 2 * found.uncertainty_vapor
@@ -132,3 +138,33 @@ def test_every_other_state_of_the_superfluid_is_refused():
     T = np.linspace(2, 4, 2000)
     assert (np.isnan(helium.permittivity(T=T, p=1e5, phase="liquid")) == (T < superfluid.T_LAMBDA)).all()
     assert helium.permittivity(T=1.5, rho=36_268) == pytest.approx(1.05727, abs=1e-5)
+
+
+@quiet
+@pytest.mark.parametrize(
+    ("fluid", "frozen", "liquid"),
+    [("Benzene", 270, 279), ("p-Xylene", 280, 287), ("SF6", 200, 225), ("PR::CO2", 200, 218), ("PR::Methane", 85, 92)],
+)
+def test_a_pure_solid_is_refused_unless_the_liquid_is_imposed(fluid, frozen, liquid):
+    with pytest.raises(ValueError, match="is a solid"):
+        Fluid(fluid).permittivity(T=frozen, p=1e6)
+    both = Fluid(fluid).permittivity(T=[frozen, liquid], p=1e6)
+    assert np.isnan(both[0])
+    assert Fluid(fluid).permittivity(T=frozen, p=1e6, phase="liquid") > both[1] > 1.5
+
+
+@quiet
+@pytest.mark.parametrize(("fluid", "T"), [("R114", 250), ("DiethylEther", 250), ("Glycerol", 283)])
+def test_a_liquid_below_its_equations_range_answers(fluid, T):
+    assert Fluid(fluid).permittivity(T=T, p=1e6) > Fluid(fluid).permittivity(T=T + 30, p=1e6)
+
+
+@on_the_tested_coolprop
+def test_which_equations_start_at_the_melting_point():
+    from chemicals.phase_change import Tm, Tm_methods
+
+    for name in CP.FluidsList():
+        state, number = CP.AbstractState("HEOS", name), CP.get_fluid_param_string(name, "CAS")
+        if CP.get_fluid_param_string(name, "pure") == "true" and not state.has_melting_line():
+            measured = [Tm(number, method=method) for method in Tm_methods(number) if method != "JOBACK"]
+            assert (max(measured, default=0) < state.Tmin() - 1.5) == (name in freezing.MAY_BE_LIQUID_BELOW_RANGE), name

@@ -35,7 +35,7 @@ class RangeWarning(DielectricWarning):
 
 
 class EstimateWarning(DielectricWarning):
-    """A model of quality ``estimated`` was used."""
+    """A model of quality ``estimated``, or an estimated binary pair, was used."""
 
 
 class CompositionWarning(DielectricWarning):

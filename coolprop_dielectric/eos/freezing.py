@@ -1,4 +1,4 @@
-"""Where a liquid that is rich in water is ice. No equation of state knows that."""
+"""Where a pure liquid, or one that is rich in water, is frozen. No equation of state knows that."""
 
 from __future__ import annotations
 
@@ -20,6 +20,22 @@ from .rich_solutions import surface
 _ROUNDING = 0.05
 # The solute whose freezing curve, by mole fraction, serves for those that CoolProp has none for.
 _USUAL_SOLUTE = "Methanol"
+# CoolProp's other equations for pure fluids start at the melting point. These start above it, or it is not known, by
+# the tables of the `chemicals` package.
+MAY_BE_LIQUID_BELOW_RANGE = frozenset(
+    """
+    CycloPropane DiethylEther HFE143m MD2M MethylLinoleate MethylLinolenate Propyne R1132(E) R114 R1224YDZ
+    R1233zd(E) R1234yf R1234ze(E) R1234ze(Z) R124 R1243zf R13 R1336mzz(E) R1336mzz(Z) R13I1 R14 R21 R236EA R245ca
+    R365MFC R40
+    """.split()
+)
+
+
+def is_solid_below_range(name: str) -> bool:
+    """Return whether a pure fluid is a solid below its equation's range, unless CoolProp is told not to check that."""
+    if CP.get_config_bool(CP.DONT_CHECK_PROPERTY_LIMITS):
+        return False
+    return name not in MAY_BE_LIQUID_BELOW_RANGE and name not in WATERS and not pool.refusal(pool.REFERENCE, (name,))
 
 
 @cache

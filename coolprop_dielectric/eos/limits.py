@@ -51,6 +51,9 @@ class EquationLimits:
             T_min = np.interp(p, self._melting_p, self._melting_T, left=T_min[0])
         return T_min, T_max, p_max, volume
 
+    def is_too_cold(self, x: Array, T: Array, p: Array) -> Mask:
+        return T < self._at(x, p)[0]
+
     def outside(self, x: Array, T: Array, p: Array, rho: Array) -> Mask | None:
         """Return the states that have a density and are beyond the limits; None if there are none."""
         T_min, T_max, p_max, volume = self._rows if x.shape[1] > 1 or self._pure else self._rows @ x

@@ -6,6 +6,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from .._base.errors import Failures
+from ..catalogue import registry
 from ..catalogue.records import ModelRecord
 from ..composition.analysis import Composition
 from .options import with_defaults
@@ -35,12 +36,20 @@ def _plain(composition: Any, options: Mapping[str, Any], pairs: Any, saft: Any) 
     }
 
 
+def _record(fluid: str, name: str, volume: float, block: Any, mixes_with_water: bool | None = None) -> ModelRecord:
+    """Before version 4 a pickle did not say whether a fluid mixes with water, so its shipped file does."""
+    if mixes_with_water is None:
+        shipped = registry.shipped().fluids.get(fluid)
+        mixes_with_water = bool(shipped and shipped.models and shipped.default.mixes_with_water)
+    return ModelRecord(fluid, name, volume, block, mixes_with_water)
+
+
 def restore(stored: Mapping[str, Any]) -> Setup:
     if stored["version"] > VERSION:
         raise ValueError(f"this Fluid was pickled in format {stored['version']}; upgrade coolprop-dielectric")
     failures = Failures()
     failures.__setstate__(stored["refused"])
-    records = tuple(ModelRecord(*model) for model in stored["models"])
+    records = tuple(_record(*model) for model in stored["models"])
     composition = Composition(records, stored["x"], stored["shape"], None, stored["blend"], stored["notes"], failures)
     composition.lumped_share, composition.is_by_volume = stored.get("lumped_share"), stored.get("is_by_volume", False)
     return Setup(composition, with_defaults(stored["options"]), Parameters(stored["pairs"], stored["saft"]))

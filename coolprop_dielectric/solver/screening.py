@@ -1,7 +1,7 @@
 """Take out of a flash's result the states, and the single phases, that the equation of state cannot vouch for.
 
-They are ice, liquids that would split, and phases that a trace's stand-in spoils. A phase that is kept may get an error
-of its own.
+They are solids, liquids that would split, and phases that a trace's stand-in spoils. A phase that is kept may get an
+error of its own.
 """
 
 from __future__ import annotations
@@ -16,8 +16,10 @@ from .._base.errors import Failures, Reason
 from ..catalogue.records import WARMEST_ICE, WATERS
 from ..eos.equilibrium import EDGE, Equilibrium
 from .inputs import Known
+from .known_splits import KnownSplit
 from .setup import Setup
 from .traces import Portion, Traces, effect_of_fraction
+from .validity import relative_uncertainty
 
 # The slots of a split's phases. The first is the vapour, or the lighter of two liquids.
 LIGHTEST, LIQUID, THIRD = range(3)
@@ -26,6 +28,8 @@ LIGHTEST, LIQUID, THIRD = range(3)
 _MOST_ERROR, _NEGLIGIBLE = 0.02, 0.001
 # A liquid that is not aqueous is made of a polar trace's stand-in if it has this mole fraction of that.
 _MADE_OF_IT = 0.1
+# The mole fraction up to which a fluid that may not dissolve is judged by its effect.
+_TRACE = 0.01
 # The share by which the vapour pressure of ice falls short of the liquid's, for each kelvin of frost.
 _LESS_OVER_ICE = 0.01
 
@@ -95,6 +99,19 @@ class _Screen:
         self._refuse(self._single_liquids(), BY_VOLUME)
         self._refuse(splits.states[(splits.quality < 0.5) | splits.two_liquids], BY_VOLUME)
 
+    def solid(self) -> None:
+        from ..eos.freezing import is_solid_below_range
+
+        found, (name,) = self._found, self._setup.composition.names
+        if is_solid_below_range(name):
+            self._refuse(
+                self._single_liquids(self._setup.eos.limits.is_too_cold(self._known.x, found.T, found.p)),
+                lambda i: (
+                    f"at {found.T[i]:.6g} K and {found.p[i]:.6g} Pa {name} is a solid, and only a fluid has a "
+                    "permittivity here. For the supercooled liquid, impose the liquid phase"
+                ),
+            )
+
     def ice(self) -> None:
         from ..eos.freezing import undercooling
 
@@ -132,16 +149,28 @@ class _Screen:
                 "they split. Give the composition of the liquid that you measure in, and impose the liquid phase"
             )
             is_fed = pair.exceeded(self._known.x, found.T)
-            self._refuse(self._single_liquids(is_fed & pair.matters_in(self._known.x)), reason)
+            singles = self._single_liquids(is_fed & pair.matters_in(self._known.x))
+            self._refuse(singles[~self._is_harmless(pair, singles, self._single(singles))], reason)
             # A reference equation that parts a nonpolar fluid cleanly from a polar one is right: little dissolves.
             is_plain = setup.traits.is_reference and not all(setup.rule.is_polar[row] for row in pair[:2])
             for slot, which in self._slots(are_liquids=True):
                 liquid, states = self._in_slot(slot, which), self._splits.states[which]
                 is_mixed, matters = pair.exceeded(liquid.x, liquid.T), pair.matters_in(liquid.x)
-                self._refuse_phase(slot, which[matters & (is_mixed | (is_fed[states] & (not is_plain)))], reason)
+                is_doubtful = matters & (is_mixed | (is_fed[states] & (not is_plain)))
+                self._refuse_phase(slot, which[is_doubtful & ~self._is_harmless(pair, states, liquid)], reason)
                 # A vapour beside a liquid that does not exist is no better than that liquid.
                 is_false = np.minimum(liquid.x[pair.first], liquid.x[pair.second]) > _MADE_OF_IT / 2
                 self._refuse(states[is_mixed & is_false], reason)
+
+    def _is_harmless(self, pair: KnownSplit, states: Index, liquid: Portion) -> Mask:
+        """Return where one of the pair is a trace that moves ε by under half its uncertainty, dissolved or not."""
+        setup, feed, is_harmless = self._setup, columns(self._known.x, states), np.zeros(states.size, dtype=bool)
+        for row in pair[:2]:
+            if (is_trace := np.maximum(feed[row], liquid.x[row]) <= _TRACE).any() and states.size:
+                spread = relative_uncertainty(setup.rule, setup.records, liquid.x, liquid.T, liquid.rho)
+                effects = (effect_of_fraction(setup, liquid, row, end) for end in (pair.soluble, feed[row]))
+                is_harmless |= is_trace & (np.maximum(*effects) < spread / 2)
+        return is_harmless
 
     def stand_ins(self) -> None:
         found = self._found
@@ -197,9 +226,11 @@ def screen(setup: Setup, known: Known, found: Equilibrium) -> tuple[Equilibrium,
     """Return the result without the states that are refused, and what is known against single phases, if anything."""
     is_free = not known.phase or known.has_Q
     has_water = not WATERS.isdisjoint(setup.composition.names) and not setup.traits.is_incompressible
+    may_be_solid = len(setup.composition.names) == 1 and not (known.phase or known.has_Q or known.has_T_and_rho)
     steps = {
         _Screen.shares_by_volume: setup.composition.is_by_volume,
         _Screen.known_splits: is_free and bool(setup.uncalculated_splits),
+        _Screen.solid: may_be_solid and setup.eos.limits.outside(known.x, found.T, found.p, found.rho) is not None,
         _Screen.ice: is_free and has_water,
         _Screen.stand_ins: setup.eos.may_have_stand_ins,
     }

@@ -46,6 +46,7 @@ def _objects():
         "options": Fluid(BINARY, backend="PR", mixing="oster", interpolate=False),
         "lump": Fluid("C1=95, H2S=4.9, C6+=0.05, neoC5=0.05", substitutes={"C6+": "C6"}, trace_limit=0.001),
         "blend": Fluid("Air"),
+        "coolant": Fluid("INCOMP::MEG-30%"),
         "saft": Fluid({"CO2": 0.3, "n-Dodecane": 0.7}, backend="PCPSAFT", mixing="bottcher"),
         "rows": Fluid(ROWS),
         "frame": Fluid(pd.DataFrame(ROWS, index=pd.Index([5, 4, 3, 2, 1]))),
