@@ -94,3 +94,10 @@ def test_the_hardest_states_from_every_pair_of_inputs(name):
     assert not (calls.wrong | calls.differs).any()
     # The other pairs do not always fix a state.
     assert not calls.refused[~calls.pair.isin(["TP", "TH", "TU"]) & (calls.region != "critical")].any()
+
+
+@quiet
+def test_a_liquid_just_above_saturation_where_its_enthalpy_hardly_changes():
+    name, T, rho = "n-Perfluorohexane", 366.6446728284591, 4294.434244625594
+    found = PropsSI("epsilon", "T", T, "Hmolar", CP.PropsSI("Hmolar", "T", T, "Dmolar", rho, name), name)
+    assert found == pytest.approx(PropsSI("epsilon", "T", T, "Dmolar", rho, name), rel=1e-8)

@@ -291,11 +291,22 @@ class PureFlash:
         if state.T() < self._dome.T[0]:
             raise ValueError("it is below the triple point")
 
+    def _prefer_compressed(self, state: CP.AbstractState, kelvin: float, energy: float) -> None:
+        """A split with next to no vapour counts as the liquid, so a liquid that has this very energy is meant."""
+        p, Q = state.p(), state.Q()
+        try:
+            self._settle(state, kelvin, energy, (self._dome.at(kelvin).rho_liquid, kelvin), is_coolprops=False)
+        except FAILURES:
+            impose(state, None)
+            state.update(PQ, p, Q)
+
     def _refuse_twins(self, state: CP.AbstractState, a: float, b: float) -> None:
         """Raise if two dense states have these inputs, unless one is at a far higher pressure. The other is then meant.
 
         A liquid's energy first falls with pressure and then rises. Cold water also shrinks as it warms.
         """
+        if self._has_energy_at_T and 0 < state.Q() <= EDGE:
+            self._prefer_compressed(state, a, b)
         rho, kelvin, p = state.rhomolar(), state.T(), state.p()
         if rho < self._rho_critical or 0 <= state.Q() <= 1:
             return
