@@ -434,9 +434,9 @@ def setup_of(fluid: FluidLike) -> Setup:
 @cache
 def _layout() -> tuple[str, ...]:
     """What a task graph takes for granted, since it reads a task's results by position: the version, and the fields."""
-    from . import __version__
+    from importlib.metadata import version
 
-    return __version__, *(quantity.name for quantity in states.quantities(()))
+    return version("coolprop-dielectric"), *(quantity.name for quantity in states.quantities(()))
 
 
 def _solve_rows(
