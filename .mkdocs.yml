@@ -38,7 +38,7 @@ plugins:
             heading_level: 3
             filters: ["!^_"]
 nav:
-  - Start: [index.md, install.md, examples/README.md, errors.md, upgrading.md]
+  - Start: [index.md, install.md, examples/README.md, errors.md, changelog.md]
   - Natural gas: [Advice: natural-gas.md, compositions.md, energy.md, phases.md, wet.md]
   - Cryogenic gauges: [Advice: cryogenic.md, sensors.md]
   - The laboratory: [metrology.md]
