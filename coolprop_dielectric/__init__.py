@@ -5,7 +5,7 @@ from __future__ import annotations
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-from ._base import old_pickles
+from ._migrations import register_retired_modules
 
 if TYPE_CHECKING:
     from . import CoolProp as CoolProp
@@ -69,7 +69,7 @@ def _load(name: str) -> Any:
 if not TYPE_CHECKING:
     __getattr__ = _load
 
-old_pickles.install()
+register_retired_modules()
 
 
 def __dir__() -> list[str]:

@@ -17,6 +17,7 @@ from . import state as states
 from ._base import labels
 from ._base.arrays import Array, Mask
 from ._base.uncertainty import Value
+from ._migrations import upgraded_fluid
 from .solver import lazy_analyses, pickling, scalar, scalar_state
 from .solver.arguments import imposed_phase, in_si, plain_fluid, require_gas, two_inputs
 from .solver.inputs import Given
@@ -117,7 +118,7 @@ class Fluid(Generic[Value]):
         return pickling.store(self._setup) | {"rows": self._rows, "attributes": own} | lazy
 
     def __setstate__(self, saved: dict[str, Any]) -> None:
-        saved = pickling.from_version_1(saved) if "_system" in saved else saved
+        saved = upgraded_fluid(saved)
         self._setup, self._rows = pickling.restore(saved), saved["rows"]
         self._recipe, self._amounts = (Recipe(*saved["lazy"][0]), saved["lazy"][1]) if "lazy" in saved else (None, [])
         vars(self).update(saved["attributes"])

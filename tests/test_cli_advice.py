@@ -167,8 +167,9 @@ def test_advice_whose_value_only_the_user_knows(text, command, option, value, ex
 @pytest.mark.parametrize("encoding", ["gbk", "cp932", "cp949"])
 def test_an_east_asian_file(encoding):
     content = csv("Temp [℃],Pressure [MPa] / 15,6").encode(encoding)
-    ways = [way for ways in remedies(run(*M.split(), "-", input=content)) for way in ways]
-    assert f"--encoding {encoding}" in ways
+    guessed = run(*M.split(), "-", input=content)
+    assert guessed.exit_code != 0
+    assert "--encoding" in guessed.stderr
     check(run(*M.split(), "-", "--encoding", encoding, input=content), gas())
 
 

@@ -91,7 +91,7 @@ def test_warnings_go_to_standard_error():
         (["Methane", "--T", "15 C"], "give two"),
         (["Methane", "--T", "-300 C", "--p", "1 bar"], "above 0 K"),
         (["Methane", "--T", "15 C", "--epsilon", "0.9"], "at least 1"),
-        (["Metane", "--T", "15 C", "--p", "1 bar"], "Did you mean"),
+        (["Metane", "--T", "15 C", "--p", "1 bar"], "Similar names"),
         (["Methane", "--T", "15 C", "--p", "1 bar", "--fluids", "absent.json"], "absent.json"),
     ],
 )

@@ -65,7 +65,7 @@ def test_every_spelling_keeps_the_meaning_that_coolprop_gives_it():
 @pytest.mark.parametrize(
     ("spec", "cause"),
     [
-        ("Metane", "Did you mean 'Methane'"),
+        ("Metane", "Similar names.*'Methane'"),
         ("Amarilo.mix", "Amarillo.mix"),
         ("Butane (iso)", "unknown fluid"),
         ({"Methane wt%": 100}, "unknown fluid"),

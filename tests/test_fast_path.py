@@ -5,7 +5,6 @@ import pytest
 from CoolProp import CoolProp as CP
 
 from coolprop_dielectric import Fluid, PropsSI, clear_caches
-from coolprop_dielectric.eos import routes
 
 from .support import BINARY, LNG, fluid_string, nist_gases, quiet
 
@@ -83,23 +82,20 @@ def test_a_large_batch_with_a_few_states_under_the_dew_line(flashed):
 
 
 @pytest.mark.parametrize(
-    ("fluid", "mixing", "T", "p", "is_patched"),
+    ("fluid", "mixing", "T", "p"),
     [
-        ("Amarillo.mix", "harvey-prausnitz", (270, 340), (1e3, 12e6), True),
-        ("Water", "harvey-prausnitz", (300, 300), (1e5, 1e8), True),
-        ("Water[0.7]&Ethanol[0.3]", "bruggeman", (290, 330), (1e5, 1e6), True),
-        ("Water", "harvey-prausnitz", (280, 1200), (1e4, 1e8), False),
+        ("Amarillo.mix", "harvey-prausnitz", (270, 340), (1e3, 12e6)),
+        ("Water", "harvey-prausnitz", (300, 300), (1e5, 1e8)),
+        ("Water[0.7]&Ethanol[0.3]", "bruggeman", (290, 330), (1e5, 1e6)),
     ],
 )
-def test_a_long_arrays_permittivity_is_the_models_own(fluid, mixing, T, p, is_patched):
+def test_a_long_arrays_permittivity_is_the_models_own(fluid, mixing, T, p):
     made = Fluid(fluid, mixing=mixing)
-    T, p = batch(routes.FEWEST_FOR_CHI_PATCH, T, p)
+    T, p = batch(100_000, T, p)
     T[7] = np.nan
     state = made.state(T=T, p=p)
-    exact = made.permittivity(T=T, rho=state.rho, phase="gas")
-    np.testing.assert_allclose(state.epsilon - 1, exact - 1, rtol=2e-9)
+    np.testing.assert_array_equal(made.permittivity(T=T, rho=state.rho, phase="gas"), state.epsilon)
     np.testing.assert_array_equal(made.permittivity(T=T, p=p), state.epsilon)
-    assert np.array_equal(state.epsilon, exact, equal_nan=True) != is_patched
 
 
 def test_an_imposed_phase(flashed):

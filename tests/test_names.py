@@ -70,9 +70,10 @@ def test_an_ambiguous_formula_lists_its_isomers(formula, isomers):
 
 @pytest.mark.parametrize("spelling", ["Novec 7000", "dichloromethane", "1-hexene", "R134", "propanol", "ethylamine"])
 def test_another_compound_is_not_suggested(spelling):
-    assert refusal(spelling).startswith(f"unknown fluid {spelling!r}. available_fluids()")
+    assert refusal(spelling).startswith(f"unknown fluid {spelling!r}.")
+    assert "Did you mean" not in refusal(spelling)
 
 
 @pytest.mark.parametrize(("typed", "name"), [("Metane", "Methane"), ("Nitorgen", "Nitrogen"), ("tolune", "Toluene")])
-def test_a_slip_of_the_pen_is(typed, name):
-    assert f"Did you mean {name!r}?" in refusal(typed)
+def test_a_slip_of_the_pen_is_shown_the_name(typed, name):
+    assert f"may be other compounds: {name!r}" in refusal(typed)

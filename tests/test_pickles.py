@@ -81,3 +81,8 @@ def test_a_users_own_attributes_are_kept():
 def test_a_pickle_from_a_later_release_says_to_upgrade():
     with pytest.raises(ValueError, match="upgrade"):
         Fluid.__new__(Fluid).__setstate__(Fluid("Methane").__getstate__() | {"version": 99})
+
+
+def test_importing_the_package_hooks_no_import():
+    script = "import sys; before = [*sys.meta_path]; import coolprop_dielectric; assert sys.meta_path == before"
+    assert subprocess.run([sys.executable, "-c", script]).returncode == 0

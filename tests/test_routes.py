@@ -148,7 +148,6 @@ def test_the_stored_terms_are_what_their_script_writes():
     assert all(block["source"]["citation"] for block in stored["departure_functions"].values())
     assert stored["gerg_pairs"] == fresh["gerg_pairs"]
     assert stored["departure_functions"].items() <= fresh["departure_functions"].items()
-    assert stored["heos_fluids"] == fresh["heos_fluids"]
     assert_same(stored["gerg_fluids"], fresh["gerg_fluids"], 1e-9)
 
 

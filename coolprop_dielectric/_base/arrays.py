@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator
-from functools import cache
 from typing import Any
 
 import numpy as np
@@ -84,20 +83,7 @@ def among(states: Selection, chosen: Index | Mask) -> Index:
 
 
 def blocks(size: int, step: int = BLOCK) -> Iterator[slice]:
-    if size > step:
-        _reuse_freed_memory()
     return (slice(start, start + step) for start in range(0, size, step))
-
-
-@cache
-def _reuse_freed_memory() -> None:
-    """Free one large array, never touched.
-
-    glibc gives free memory back to the system from twice the largest block that it has seen freed, up to 32 MiB
-    (mallopt(3), on the dynamic mmap threshold). Until then each block's temporaries are new pages, which can double
-    a call's time.
-    """
-    np.empty(32_000_000, np.uint8)
 
 
 def by_blocks(function: Callable[[slice], Any], size: int, step: int = BLOCK) -> Array:

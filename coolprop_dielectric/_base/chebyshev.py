@@ -6,6 +6,8 @@ from functools import cache
 from typing import NamedTuple
 
 import numpy as np
+from numpy.polynomial.chebyshev import cheb2poly, chebpts2, chebvander
+from numpy.polynomial.polynomial import polyvander
 
 from .arrays import Array
 
@@ -23,7 +25,8 @@ class Interval(NamedTuple):
         return self.middle + self.half * nodes(count)
 
     def polynomials(self, values: Array, count: int) -> Array:
-        return polynomials(self.scale(values), np.empty((count, values.size)))
+        """Return rows of T_k at the values."""
+        return np.asarray(chebvander(self.scale(values), count - 1).T, dtype=float)
 
     def scale(self, values: Array) -> Array:
         return (values - self.middle) / self.half
@@ -31,12 +34,12 @@ class Interval(NamedTuple):
 
 def nodes(count: int) -> Array:
     """Return points from −1 to 1, ascending."""
-    return np.cos(np.linspace(-np.pi, 0, count))
+    return chebpts2(count)
 
 
 @cache
 def _to_coefficients(count: int) -> Array:
-    return np.asarray(np.linalg.inv(polynomials(nodes(count), np.empty((count, count))).T), dtype=float)
+    return np.asarray(np.linalg.inv(chebvander(nodes(count), count - 1)), dtype=float)
 
 
 def fit(values: Array, variables: int = 1) -> Array:
@@ -50,24 +53,9 @@ def orders_needed(size: Array, tolerance: float) -> list[int]:
     return [max(2, int((size.sum(axis)[::-1].cumsum() > tolerance).sum())) for axis in (1, 0)]
 
 
-def polynomials(scaled: Array, out: Array) -> Array:
-    """Write T_k(scaled) into each out[k], by T_k = 2 x T_(k−1) − T_(k−2)."""
-    out[0], out[1] = 1.0, scaled
-    orders, twice = list(out), 2 * scaled
-    for order, one_below, two_below in zip(orders[2:], orders[1:], orders, strict=False):
-        np.multiply(twice, one_below, out=order)
-        order -= two_below
-    return out
-
-
 def powers(scaled: Array, count: int) -> Array:
-    """Return rows of scaled^k, in half the operations of `polynomials` and far fewer calls."""
-    table, done = np.empty((max(count, 2), scaled.size)), 1
-    table[0], table[1] = 1.0, scaled
-    while (more := min(done, count - 1 - done)) > 0:
-        np.multiply(table[1 : more + 1], table[done], out=table[done + 1 : done + more + 1])
-        done += more
-    return table[:count]
+    """Return rows of scaled^k."""
+    return np.asarray(polyvander(scaled, count - 1).T, dtype=float)
 
 
 def in_powers(series: Array) -> Array:
@@ -78,7 +66,4 @@ def in_powers(series: Array) -> Array:
 @cache
 def _to_powers(count: int) -> Array:
     """Row k holds the coefficients of T_k."""
-    rows = np.eye(count)
-    for k in range(2, count):
-        rows[k] = 2 * np.roll(rows[k - 1], 1) - rows[k - 2]
-    return rows
+    return np.array([np.pad(cheb2poly(np.eye(count)[k]), (0, count - 1 - k)) for k in range(count)])

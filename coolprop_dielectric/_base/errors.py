@@ -7,6 +7,7 @@ import re
 import sys
 import warnings
 from collections.abc import Callable, Iterable
+from difflib import get_close_matches
 from types import FrameType
 from typing import Any
 
@@ -51,13 +52,16 @@ def warn(message: str, category: type[Warning]) -> None:
     warnings.warn(message, category, stacklevel=level)
 
 
-def suggestion(word: str, known: Iterable[str], likeness: float = 0.7) -> str:
-    """Return a sentence that names the nearest known words, or nothing."""
-    from difflib import get_close_matches
+def similar(word: str, known: Iterable[str], likeness: float = 0.7) -> list[str]:
+    """Return up to three of the known words that are most like this one, in any letter case."""
+    by_lower = {name.lower(): name for name in reversed(list(known))}
+    return [by_lower[name] for name in get_close_matches(word.lower()[:100], by_lower, n=3, cutoff=likeness)]
 
-    by_lower = {name.lower(): name for name in known}
-    near = get_close_matches(word.lower()[:100], by_lower, n=3, cutoff=likeness)
-    return f" Did you mean {' or '.join(repr(by_lower[name]) for name in near)}?" if near else ""
+
+def suggestion(word: str, known: Iterable[str]) -> str:
+    """Return a sentence that names the nearest known words, or nothing."""
+    near = similar(word, known)
+    return f" Did you mean {' or '.join(map(repr, near))}?" if near else ""
 
 
 def cause_only(reason: str) -> str:

@@ -13,6 +13,7 @@ import numpy as np
 
 from .._base.errors import suggestion
 from .._base.files import replacing
+from .._base.text import decoded
 from .._base.uncertainty import principal_axes
 from .records import FluidRecord, ModelRecord
 
@@ -93,11 +94,7 @@ def _parse(path: Path) -> Any:
         raise ValueError(f"cannot be read: {error.strerror}") from None
     if len(raw) > MAX_FILE_BYTES:
         raise ValueError(f"is larger than the limit of {MAX_FILE_BYTES} bytes for a fluid file")
-    try:
-        text = raw.decode(json.detect_encoding(raw))
-    except UnicodeDecodeError:
-        # Numbers and field names are ASCII, so a wrong code page can only misspell a citation.
-        text = raw.decode("cp1252", errors="replace")
+    text = decoded(raw)
     try:
         return json.loads(text, object_pairs_hook=_without_repeats, parse_int=_integer)
     except json.JSONDecodeError as error:

@@ -3,17 +3,16 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import field, replace
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
 
 from .._base.arrays import Array
 from .._base.lazy import lazy
-from .._base.record import record
 from ..models import KINDS
 from ..models.base import Block, Model
-from .uncertainty import relative_uncertainty, within
+from .uncertainty import relative_uncertainty
 
 WATERS = frozenset({"Water", "HeavyWater"})
 # Neither freezes above this temperature, K, below 600 MPa. Heavy water's triple point is just under it.
@@ -22,7 +21,7 @@ WARMEST_ICE = 277.0
 _LOWEST_SHARE = 0.95
 
 
-@record
+@dataclass(frozen=True, eq=False)
 class Region:
     """A box of temperature (K) and density (mol/m³)."""
 
@@ -41,7 +40,7 @@ class Region:
         )
 
 
-@record
+@dataclass(frozen=True, eq=False)
 class ModelRecord:
     """One named model of one fluid."""
 
@@ -71,13 +70,8 @@ class ModelRecord:
     def relative_uncertainty(self, T: Array, rho: Array) -> Array:
         return relative_uncertainty(self.block["uncertainty"], T, rho, self.volume)
 
-    def within(self, T: tuple[float, float], reduced: tuple[float, float]) -> ModelRecord:
-        """Return a record whose uncertainty is the same between these ends, and quicker to find."""
-        stated = within(self.block["uncertainty"], T, reduced, self.volume)
-        return replace(self, block={**self.block, "uncertainty": stated})
 
-
-@record
+@dataclass(frozen=True, eq=False)
 class FluidRecord:
     """A pure fluid with its models, or a blend with its components' mole fractions."""
 

@@ -14,7 +14,7 @@ from pathlib import Path
 from typing import Any
 
 from .._base.caches import clearable
-from .._base.errors import DielectricWarning, warn
+from .._base.errors import DielectricWarning, similar, warn
 from .._base.lazy import lazy
 from ..models.base import Block
 from . import coolprop_names
@@ -136,13 +136,7 @@ def shipped() -> Catalogue:
 
 
 def _documents(folder: Path) -> list[Any]:
-    """Every first call waits for this, and pathlib's objects would double the time."""
-    texts = []
-    for name in sorted(os.listdir(folder)) if folder.is_dir() else ():
-        if name.endswith(".json"):
-            with open(os.path.join(folder, name), "rb", buffering=0) as stream:
-                texts.append(stream.read())
-    return list(json.loads(b"[%b]" % b",".join(texts)))
+    return [json.loads(path.read_bytes()) for path in sorted(folder.glob("*.json"))]
 
 
 _loaded: Catalogue | None = None
@@ -199,7 +193,7 @@ def load_fluids(path: str | os.PathLike[str]) -> list[str]:
             except ValueError as error:
                 raise ValueError(f"{file}: {error}") from None
         for name, file in origins.items():
-            if name not in current().fluids and (near := _one_letter_from(name)):
+            if name not in current().fluids and (near := _shipped_fluid_like(name)):
                 warn(
                     f"{file} defines a new fluid, {name!r}, and leaves {near} as it is; is the name misspelt?",
                     DielectricWarning,
@@ -208,20 +202,11 @@ def load_fluids(path: str | os.PathLike[str]) -> list[str]:
     return list(origins)
 
 
-def _one_letter_from(name: str) -> str | None:
-    """Return the shipped fluid whose name differs by one letter, or by two that are swapped. A digit is no slip."""
-    key = name_key(name)
-    # Leaving out one letter of either, or of both, undoes any such slip.
-    shorter = _without_a_letter(key)
-    for spelling, fluid in shipped().spellings.items():
-        other = name_key(spelling)
-        if len(other) > 3 and abs(len(other) - len(key)) < 2 and shorter & _without_a_letter(other):
-            return fluid
-    return None
-
-
-def _without_a_letter(key: str) -> set[str]:
-    return {key, *(key[:k] + key[k + 1 :] for k, character in enumerate(key) if character.isalpha())}
+def _shipped_fluid_like(name: str) -> str | None:
+    """Return the shipped fluid whose name is nearly this one. Names with digits, as of refrigerants, are all alike."""
+    spellings = {spelling: fluid for spelling, fluid in shipped().spellings.items() if not re.search(r"\d", spelling)}
+    near = similar(name_key(name), spellings, likeness=0.83)
+    return spellings[near[0]] if near else None
 
 
 def unload_fluids() -> None:

@@ -31,25 +31,6 @@ def relative_uncertainty(stated: Block, T: Array, rho: Array, volume: float) -> 
     return result
 
 
-def within(stated: Block, T: tuple[float, float], delta: tuple[float, float], volume: float) -> Block:
-    """Return a statement that is the same over a box of T and reduced density, without the regions that never count."""
-    if not stated.get("continuous"):
-        return stated
-    (cold, hot), (thin, dense), regions, bounds = np.log(T), delta, stated.get("regions", ()), []
-    for region in regions:
-        # A region's value is least at the box's point nearest to it, and greatest at a corner.
-        nearest = (
-            min(max(math.log(region.get("T_min_K", 1e-300)), cold), hot),
-            min(max(region.get("rho_min_mol_m3", 0) * volume, thin), dense),
-        )
-        at_T, at_delta = np.array([nearest, (cold, thin), (cold, dense), (hot, thin), (hot, dense)]).T
-        values = _around(region, at_T, at_delta, _stretched(at_delta), volume)
-        bounds.append((values[0], values.max()))
-    ceiling = min([stated["elsewhere"], *(most for _, most in bounds)])
-    kept = [region for region, (least, _) in zip(regions, bounds, strict=True) if not least >= ceiling]
-    return {**stated, "regions": kept, "elsewhere": ceiling}
-
-
 def _stretched(delta: Array | float) -> Array | float:
     """A liquid's density changes slowly, and the step from one state to the next is widest at the critical point."""
     return delta * (1 + delta * delta / 9)

@@ -54,7 +54,7 @@ def batch(
     from ..tables.files.source import ReadingOptions
     from ..tables.plant import Plant
     from ..tables.reader import open_table
-    from .progress import progress
+    from .progress import chunks_with_progress
     from .rows import Calculator
 
     reading = table_options.gather(ReadingOptions, options)
@@ -64,12 +64,9 @@ def batch(
         plant = Plant(reader, reader.state(atmosphere, T=T, p=p), fluid, undetected_as_zero)
         calculator = Calculator(plant, phase, options, fluid, heat if heat.energy else None)
         in_place = own_files.is_same_file(output, file)
-        with open_output(output, reader, like_input, in_place) as write, progress(reader.source) as bar:
-            for chunk in reader.chunks():
-                states, size = plant.read(chunk), len(chunk.numbers)
-                for rows in bar.parts(size):
-                    part, own = (chunk, states) if rows == slice(0, size) else (chunk.part(rows), states.part(rows))
-                    write(part, calculator.results(part, own))
+        with open_output(output, reader, like_input, in_place) as write:
+            for chunk in chunks_with_progress(reader):
+                write(chunk, calculator.results(chunk, plant.read(chunk)))
         own_files.warn_of_unused(calculator.components)
     click.echo(calculator.summary(reader.table.position) + style_note(output, reader, like_input), err=True)
     if calculator.failed and (strict or calculator.failed == calculator.counts.total()):

@@ -161,7 +161,7 @@ def _run(
     from ..tables.files.source import ReadingOptions
     from ..tables.reader import open_table
     from ..tables.sensor_log import SensorLog
-    from .progress import progress
+    from .progress import chunks_with_progress
 
     reading, total, failed, first = table_options.gather(ReadingOptions, options), 0, 0, ""
     with common.reporting(once_a_kind=True), open_table(file, reading, laboratory=False) as reader:
@@ -171,19 +171,16 @@ def _run(
             choose(log)
         reader.finish()
         in_place = own_files.is_same_file(output, file)
-        with open_output(output, reader, like_input, in_place) as write, progress(reader.source) as bar:
-            for chunk in reader.chunks():
-                readings = log.read(chunk)
-                for rows in bar.parts(len(chunk.numbers)):
-                    part = chunk.part(rows)
-                    table, found = calculate(**{name: values[rows] for name, values in readings.items()}, **options)
-                    status = np.array(found.status, dtype=object)
-                    status[list(part.problems)] = list(part.problems.values())
-                    if (bad := np.flatnonzero(status != "ok")).size and not first:
-                        first = f" (the first at {reader.table.position} {part.numbers[bad[0]]}: {status[bad[0]]})"
-                    status[bad] = "failed: " + status[bad]
-                    total, failed = total + status.size, failed + bad.size
-                    write(part, table | {"status": status})
+        with open_output(output, reader, like_input, in_place) as write:
+            for chunk in chunks_with_progress(reader):
+                table, found = calculate(**log.read(chunk), **options)
+                status = np.array(found.status, dtype=object)
+                status[list(chunk.problems)] = list(chunk.problems.values())
+                if (bad := np.flatnonzero(status != "ok")).size and not first:
+                    first = f" (the first at {reader.table.position} {chunk.numbers[bad[0]]}: {status[bad[0]]})"
+                status[bad] = "failed: " + status[bad]
+                total, failed = total + status.size, failed + bad.size
+                write(chunk, table | {"status": status})
     click.echo(
         f"{total} rows: {total - failed} ok, {failed} failed{first}{style_note(output, reader, like_input)}", err=True
     )

@@ -9,8 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from .._base import threads
-from .._base.arrays import BLOCK, Array, Index, Shape, as_floats, blocks, common_shape, product
+from .._base.arrays import Array, Index, Shape, as_floats, common_shape, product
 from .._base.errors import Failures, suggestion
 from .._base.lazy import lazy
 from ..catalogue import coolprop_names
@@ -177,26 +176,13 @@ def _stack(entries: list[tuple[str, Any]]) -> tuple[list[str], Array, Shape]:
     arrays = [as_floats(f"the fraction of {name!r:.60}", amount) for name, amount in entries]
     shape = common_shape({name: array.shape for (name, _), array in zip(entries, arrays, strict=True)})
     amounts = np.empty((len(arrays), math.prod(shape)))
-    # Filling new memory is most of the work for a long log, and threads share it well.
-    fewest = 2 if amounts.shape[1] > BLOCK else MAX_COMPONENTS + 1
-    threads.each(lambda k: np.copyto(amounts[k].reshape(shape), arrays[k]), range(len(arrays)), fewest)
+    for row, array in zip(amounts, arrays, strict=True):
+        row.reshape(shape)[...] = array
     return [name for name, _ in entries], amounts, shape
 
 
 def _normalise(names: list[str], amounts: Array, marked_percent: bool, failures: Failures, notes: list[str]) -> Array:
-    """Turn `amounts` into mole fractions, with a column of NaN for an analysis that is refused."""
-
-    def excess_of(total: Array) -> Array:
-        return np.asarray(np.abs(np.where((total > 10) | marked_percent, total / 100, total) - 1))
-
-    def divide(block: slice) -> tuple[Index, Array, Array]:
-        """Work in place. Return the analyses that are refused, their amounts, and the sums beyond rounding."""
-        own, total = amounts[:, block], amounts[:, block].sum(axis=0)
-        excess = excess_of(total)
-        is_bad = ~((excess <= SUM_TOLERANCE + 1e-12) & (own.min(axis=0) >= 0))
-        found = np.flatnonzero(is_bad) + block.start, own[:, is_bad], total[(excess > ROUNDING + 1e-12) & ~is_bad]
-        own /= np.where(is_bad, np.nan, total)
-        return found
+    """Turn `amounts` into mole fractions in place, with a column of NaN for an analysis that is refused."""
 
     def reason(i: int) -> str:
         own = refused[:, np.searchsorted(index, i)].tolist()
@@ -207,11 +193,15 @@ def _normalise(names: list[str], amounts: Array, marked_percent: bool, failures:
         return f"the fractions sum to {sum(own):.6g}, not within 2 % of {target}; add what is missing"
 
     with np.errstate(all="ignore"):
-        index, refused, off = map(np.hstack, zip(*threads.each(divide, blocks(amounts.shape[1] or 1)), strict=True))
+        total = amounts.sum(axis=0)
+        excess = np.abs(np.where((total > 10) | marked_percent, total / 100, total) - 1)
+        is_bad = ~((excess <= SUM_TOLERANCE + 1e-12) & (amounts.min(axis=0) >= 0))
+        index, refused = np.flatnonzero(is_bad), amounts[:, is_bad]
+        amounts /= np.where(is_bad, np.nan, total)
     failures.add(index, reason)
-    if off.size:
-        where = f" in the worst of {off.size} analyses" if amounts.shape[1] > 1 else ""
-        notes.append(f"the fractions sum to {off[excess_of(off).argmax()]:.6g}{where} and were normalised")
+    if (is_off := (excess > ROUNDING + 1e-12) & ~is_bad).any():
+        where = f" in the worst of {is_off.sum()} analyses" if amounts.shape[1] > 1 else ""
+        notes.append(f"the fractions sum to {total[is_off][excess[is_off].argmax()]:.6g}{where} and were normalised")
     return amounts
 
 

@@ -6,11 +6,11 @@ import re
 import unicodedata
 from collections.abc import Callable, Iterator
 
+from .._base.errors import similar
 from ..catalogue import coolprop_names
 from ..catalogue.registry import Catalogue, name_key
 from . import chemistry
 from .languages import in_english
-from .slips import nearest
 
 # The split that chromatographs report as code 108 (Emerson FloBoss S600+ manual, appendix C).
 _HEAVY_END_SPLIT = (0.47466, 0.35340, 0.17194)
@@ -104,10 +104,11 @@ def require_name(catalogue: Catalogue, spelling: str) -> str:
         )
     known = {name: name for name in (*catalogue.fluids, *LUMPS, *coolprop_names.mixture_names())} | catalogue.spellings
     known |= {text: name for name in chemistry.rows() if name in known for text in chemistry.listed(name, "names")}
-    near = " or ".join(map(repr, nearest(spelling, known)))
+    # A name that is one letter away is often another compound's, so none is offered as the one that was meant.
+    near = ", ".join(map(repr, similar(spelling, known, likeness=0.8)))
+    hint = f" Similar names, which may be other compounds: {near}." if near else ""
     raise ValueError(
-        f"unknown fluid {spelling!r:.100}.{near and f' Did you mean {near}?'} "
-        "available_fluids() and `coolprop-dielectric fluids` list the names"
+        f"unknown fluid {spelling!r:.100}.{hint} available_fluids() and `coolprop-dielectric fluids` list the names"
     )
 
 

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable, Iterator, Sequence, Set
 from dataclasses import dataclass, replace
@@ -12,7 +11,6 @@ import numpy as np
 
 from .._base.arrays import Array, Index, Mask, columns
 from .._base.errors import Notice
-from .._base.record import record
 from ..models.polarization import GAS_CONSTANT
 from .miscibility import PairKnowledge
 
@@ -79,7 +77,7 @@ Point = tuple[float, float, float, tuple[float, float, float] | None]
 PointSolver = Callable[[float, float], Point | None]
 
 
-@record
+@dataclass(frozen=True, eq=False)
 class Request:
     """Two inputs under CoolProp's short names, and what is wanted beside T, p and ρ."""
 
@@ -169,10 +167,6 @@ class Backend(ABC):
     def partial_volumes(self, feed: Feed, T: Array, rho: Array) -> Array:
         """Return one row a component, for homogeneous states."""
         return np.full((len(feed.names), T.size), np.nan)
-
-    def pure_densities(self, name: str, T: list[float], p: list[float], phase: str | None) -> list[float]:
-        """Return what `flash` would for a pure fluid, without its set-up; NaN where `flash` must be asked."""
-        return [math.nan] * len(T)
 
     def point_solver(self, names: Names, x: Fractions, keys: Keys, phase: str | None) -> PointSolver | None:
         """Return a function for single states at these inputs, if it has one. It is kept until `clear_caches`."""

@@ -3,14 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Collection, Mapping, Sequence
-from dataclasses import field, replace
+from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
 import numpy as np
 
 from .._base.arrays import ALL, Array, Index, Mask, Selection, among
 from .._base.errors import Failures, Notice
-from .._base.record import record
 from .backend import Feed, Request
 
 # A density that was computed from a saturated state may land this far inside the dome.
@@ -104,7 +103,7 @@ class Splits(NamedTuple):
         return int(np.searchsorted(self.states, state))
 
 
-@record
+@dataclass(frozen=True, eq=False)
 class Equilibrium:
     """Flat arrays. rho is NaN where the flash failed, and the bulk density in a two-phase state.
 

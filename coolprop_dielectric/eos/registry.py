@@ -2,17 +2,17 @@
 
 from __future__ import annotations
 
+from dataclasses import dataclass
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 from .._base.errors import suggestion
-from .._base.record import record
 
 if TYPE_CHECKING:
     from .backend import Backend
 
 
-@record
+@dataclass(frozen=True, eq=False)
 class Traits:
     """What callers ask in place of a backend's name."""
 

@@ -39,10 +39,6 @@ FEWEST_GROUPED = 300
 FEWEST_ON_A_LINE = 100
 # Fitting series to αr costs about as much as evaluating it this often.
 FEWEST_FOR_SERIES = 1000
-# A patch for χ takes a millisecond to fit, and saves a gas about three on this many states.
-FEWEST_FOR_CHI_PATCH = 100_000
-# Up to this many states of a pure fluid, its model is quicker on plain floats than on arrays.
-MOST_AS_FLOATS = 24
 
 # Two densities this near are one root.
 _SAME_DENSITY = 1e-7

@@ -4,14 +4,13 @@ from __future__ import annotations
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from typing import Any, Protocol
 
 import numpy as np
 
 from .._base.arrays import Array
 from .._base.lazy import lazy
-from .._base.record import record
 from ..models.base import Block, Model
 from ..models.branch import rising_limits
 
@@ -34,7 +33,7 @@ class Volumetrics(Protocol):
         """Return the partial molar volumes of the homogeneous mixture, one row a component."""
 
 
-@record
+@dataclass(frozen=True, eq=False)
 class Ingredients:
     """The components that a rule mixes."""
 

@@ -6,11 +6,11 @@ Each is a relative standard uncertainty of ε − 1, and docs/accuracy.md gives 
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator
+from dataclasses import dataclass
 
 import numpy as np
 
 from .._base.arrays import Array, Mask, average, columns
-from .._base.record import record
 from ..composition.analysis import heavy_alkanes
 from ..eos.equilibrium import Equilibrium
 from .inputs import Known
@@ -34,7 +34,7 @@ _PER_EXTRAPOLATION = 0.05
 PRESSURE_DOUBT = 0.5
 
 
-@record
+@dataclass(frozen=True, eq=False)
 class Choices:
     """For the phases of one call."""
 

@@ -7,16 +7,14 @@ from functools import partial
 
 import numpy as np
 
-from .._base import threads
-from .._base.arrays import ALL, BLOCK, Array, Mask, average, blocks, by_blocks, columns
+from .._base.arrays import Array, Mask, average, blocks, by_blocks, columns
 from .._base.errors import Failures
 from .._base.lazy import lazy
-from ..eos.routes import FEWEST_FOR_CHI_PATCH
 from ..mixing import DEFAULT_RULE
 from ..mixing.harvey_prausnitz import HarveyPrausnitz
 from ..models.branch import temperature_bin
 from ..models.polarization import clausius_mossotti, kirkwood_slope, susceptibility
-from . import chi_patch, find_density
+from . import find_density
 from .setup import Setup
 from .validity import relative_uncertainty
 
@@ -45,30 +43,23 @@ class Phase:
         failures: Failures,
         *,
         p: Array | None = None,
-        is_flashed: bool = False,
         error_of_choices: Callable[[Phase], Array] | None = None,
     ) -> None:
-        """`p` matters only to an incompressible liquid, and `is_flashed` says that the density is the equation's.
+        """`p` matters only to an incompressible liquid.
 
         `error_of_choices` gives the relative uncertainty that is neither the models' nor the mixing rule's.
         """
-        self.setup, self.x, self.T, self.p, self.is_flashed = setup, x, T, p, is_flashed
+        self.setup, self.x, self.T, self.p = setup, x, T, p
         self.pressure_factor = None if p is None else setup.pressure_factor(p)
         self._error_of_choices = error_of_choices
         self.failures = Failures(failures)
         # The extremes settle most calls' range checks at once.
         self._T_low, self._T_high = _extremes(T)
-        self._reduced_low, self._reduced_high = self._rho_ends = _extremes(rho)
-        if x.shape[1] == 1:
-            volume = average(setup.rule.volumes, x).item()
-            self._reduced_low, self._reduced_high = volume * self._reduced_low, volume * self._reduced_high
-        elif self._reduced_high >= 0:
-            ends = threads.each(lambda block: _extremes(self._reduced(rho, block)), blocks(rho.size))
-            self._reduced_low, self._reduced_high = min(low for low, _ in ends), max(high for _, high in ends)
+        self._reduced_low, self._reduced_high = _extremes(self._reduced(rho))
         self.rho = self._within_fitted_densities(self._on_rising_branch(rho))
 
-    def _reduced(self, rho: Array, block: slice) -> Array:
-        return rho[block] * average(self.setup.rule.volumes, columns(self.x, block))
+    def _reduced(self, rho: Array) -> Array:
+        return rho * average(self.setup.rule.volumes, self.x)
 
     def _on_rising_branch(self, rho: Array) -> Array:
         rule = self.setup.rule
@@ -102,7 +93,7 @@ class Phase:
                     f"{record.fluid}'s model {record.name!r} was fitted from {record.range.rho_min:g} mol/m3 up, and "
                     "means nothing in so thin a fluid; choose another with model="
                 )
-                rho = self.failures.refuse(rho, (self._reduced(rho, ALL) < lowest) & (self.x[row] > 0), why)
+                rho = self.failures.refuse(rho, (self._reduced(rho) < lowest) & (self.x[row] > 0), why)
         return rho
 
     def _on_solved(self, function: Callable[[Array, Array, Array], Array], rho: Array) -> Array:
@@ -113,29 +104,17 @@ class Phase:
 
         return by_blocks(of_block, rho.size)
 
-    def _exact(self, x: Array, T: Array, rho: Array) -> Array:
-        return susceptibility(self.setup.rule.polarization(x, T, rho))
-
-    def _fit_chi_patch(self) -> chi_patch.Susceptibility | None:
-        """A density that was given keeps the models' own value, which `density` inverts exactly."""
-        is_long = self.T.size >= FEWEST_FOR_CHI_PATCH and self.x.shape[1] == 1 and self._rho_ends[0] > 0
-        if not (is_long and self.is_flashed and self.setup.options["interpolate"]) or self.setup.rule.needs_eos:
-            return None
-        ends = self._T_low, self._T_high, *self._rho_ends
-        return chi_patch.fit(partial(self._exact, self.x), self.T, self.rho, ends)
-
-    def _susceptibility(self, rho: Array, plus: float = 0.0) -> tuple[Array, Failures]:
+    def _susceptibility(self, rho: Array) -> tuple[Array, Failures]:
         rule = self.setup.rule
         if self.is_void:
             return rho, self.failures
-        patched = self._fit_chi_patch() if rho is self.rho else None
-        values = self._on_solved(lambda x, *state: plus + (patched(*state) if patched else self._exact(x, *state)), rho)
+        chi = self._on_solved(lambda x, T, rho: susceptibility(rule.polarization(x, T, rho)), rho)
         if self.pressure_factor is not None:
-            values += (self.pressure_factor - 1) * (values + (1 - plus))
-        if np.isfinite(values.sum()) and not values.min(initial=plus) < plus:
-            return values, self.failures
+            chi += (self.pressure_factor - 1) * (chi + 1)
+        if np.isfinite(chi.sum()) and not chi.min(initial=0.0) < 0:
+            return chi, self.failures
         failures = Failures(self.failures)
-        return failures.refuse(values, ~((values >= plus) & (values < np.inf)), rule.no_value), failures
+        return failures.refuse(chi, ~((chi >= 0) & (chi < np.inf)), rule.no_value), failures
 
     @lazy
     def _chi(self) -> tuple[Array, Failures]:
@@ -153,12 +132,6 @@ class Phase:
     @property
     def epsilon(self) -> Array:
         return 1 + self.chi
-
-    def epsilon_with_failures(self) -> tuple[Array, Failures]:
-        """Where nothing else needs χ, no array of it is made."""
-        if "_chi" in vars(self) or self.setup.better_rule is not None:
-            return self.epsilon, self.chi_failures
-        return self._susceptibility(self.rho, 1.0)
 
     @property
     def rho_mass(self) -> Array:
@@ -187,9 +160,7 @@ class Phase:
     def relative_uncertainty(self) -> Array:
         if self.is_void:
             return self.rho
-        box = (self._T_low, self._T_high), (self._reduced_low, self._reduced_high)
-        records = [record.within(*box) for record in self.setup.records] if self.T.size > BLOCK else self.setup.records
-        own = self._on_solved(partial(relative_uncertainty, self.setup.rule, records), self.rho)
+        own = self._on_solved(partial(relative_uncertainty, self.setup.rule, self.setup.records), self.rho)
         if self._error_of_choices is None or not (others := self._error_of_choices(self)).any():
             return own
         total: Array = np.hypot(own, np.nan_to_num(others))
@@ -218,7 +189,7 @@ class Phase:
         extremes = self._T_low, self._T_high, self._reduced_low, self._reduced_high
         if self.is_void or (within_rule and limits.contains_all(self.x, *extremes)):
             return None
-        reduced = self._reduced(self.rho, ALL)
+        reduced = self._reduced(self.rho)
         outside = (self.T < rule.T_min) | (self.T > rule.T_max)
         for block in blocks(outside.size):
             outside[block] |= ~limits.contains(columns(self.x, block), self.T[block], reduced[block])

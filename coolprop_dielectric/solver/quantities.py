@@ -36,30 +36,21 @@ def _entry(name: str, needs: Needs, dtype: Any = float) -> Callable[[Reader], Qu
     return enter
 
 
-def _for_each_phase(name: str, kept: str, sides: Needs | None = None) -> None:
-    """Enter a `Phase`'s attribute for the whole fluid, and with _vapor and so on. It comes from one that is `kept`."""
+def _for_each_phase(name: str, sides: Needs | None = None) -> None:
+    """Enter a `Phase`'s attribute for the whole fluid, and with _vapor and so on."""
     for side in sides or _SUFFIXES:
 
         def column(states: SolvedStates, side: Needs = side) -> Column:
             phase = states.phases[side]
-            return (
-                Column(*phase.epsilon_with_failures())
-                if name == "epsilon"
-                else Column(getattr(phase, name), phase.chi_failures)
-            )
+            return Column(getattr(phase, name), phase.chi_failures)
 
-        def prepare(states: SolvedStates, side: Needs = side) -> object:
-            return getattr(states.phases[side], kept)
-
-        TABLE[name + _SUFFIXES[side]] = Quantity(
-            name + _SUFFIXES[side], side | Needs.ONE_PHASE, column, prepare=prepare
-        )
+        TABLE[name + _SUFFIXES[side]] = Quantity(name + _SUFFIXES[side], side | Needs.ONE_PHASE, column)
 
 
-_for_each_phase("epsilon", "chi")
-_for_each_phase("uncertainty", "relative_uncertainty")
-_for_each_phase("rho", "chi", Needs.VAPOR | Needs.LIQUID)
-_for_each_phase("rho_mass", "chi", Needs.VAPOR | Needs.LIQUID)
+_for_each_phase("epsilon")
+_for_each_phase("uncertainty")
+_for_each_phase("rho", Needs.VAPOR | Needs.LIQUID)
+_for_each_phase("rho_mass", Needs.VAPOR | Needs.LIQUID)
 EPSILON = TABLE["epsilon"]
 
 
@@ -128,7 +119,7 @@ def EPSILON_AS_ONE_PHASE(states: SolvedStates) -> Column:
     """For searches: with its bulk density a two-phase state has a value that joins those on either side."""
     found = states.equilibrium
     phase = Phase(states.setup, states.known.x, found.T, found.rho, found.failures, p=found.p)
-    return Column(*phase.epsilon_with_failures())
+    return Column(phase.epsilon, phase.chi_failures)
 
 
 @_entry("is_saturated", Needs.FLASH, bool)
@@ -203,7 +194,7 @@ def mole_fraction(name: str, side: Needs, row: int) -> Quantity:
         phase = states.phases[side]
         return Column(phase.mole_fraction(row), phase.failures)
 
-    return Quantity(name, side, read, prepare=lambda states: states.phases[side].is_absent)
+    return Quantity(name, side, read)
 
 
 @lru_cache(maxsize=256)

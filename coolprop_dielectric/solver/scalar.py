@@ -1,4 +1,4 @@
-"""One state, or a few of a pure fluid, with nothing to report.
+"""One state with nothing to report.
 
 CoolProp answers such a call in less time than `solve` takes to set up. Each function returns None wherever there
 would be a warning or an error, and the caller then asks `solve`.
@@ -6,7 +6,6 @@ would be a warning or an error, and the caller then asks `solve`.
 
 from __future__ import annotations
 
-import itertools
 import math
 from collections.abc import Callable, Sequence
 from functools import lru_cache, partial
@@ -15,12 +14,10 @@ from typing import Any
 
 import numpy as np
 
-from .._base.arrays import as_floats, common_shape, flat
 from .._base.caches import clearable
 from ..catalogue.records import WARMEST_ICE, WATERS
 from ..eos.backend import Point, in_order
 from ..eos.equilibrium import EDGE
-from ..eos.routes import FEWEST_PATCHED_PURE, MOST_AS_FLOATS
 from ..models.branch import bin_of_one
 from ..models.polarization import susceptibility
 from .given_density import NEAR_SATURATED
@@ -86,11 +83,11 @@ def function(setup: Setup, first: str, second: str, phase: str | None, side: str
         return _nothing
     if first == "T" and second in ("Dmolar", "Dmass"):
         return _nothing if side else partial(_at_density, setup, chi_of, second == "Dmass", phase)
-    find, takes_few = _locator(setup, first, second, phase), len(x) == 1 and not side and (first, second) == ("T", "P")
+    find = _locator(setup, first, second, phase)
 
     def epsilon(a: Any, b: Any) -> Any:
         if (found := find(a, b)) is None:
-            return _at_few_pressures(setup, a, b, phase) if takes_few else None
+            return None
         T, p, rho, saturated = found
         if saturated:
             Q, liquid, vapor = saturated
@@ -167,29 +164,3 @@ def _is_one_phase(setup: Setup, T: float, rho: float) -> bool:
         p = setup.eos.pressure(setup.composition.x, np.array([T]), np.array([rho]))[0].item()
     found = _locator(setup, "T", "P", None)(T, p)
     return found is not None and abs(found[2] - rho) < 1e-6 * rho
-
-
-def _at_few_pressures(setup: Setup, T: Any, p: Any, phase: str | None) -> Any:
-    if not all(type(value) in (np.ndarray, list, tuple) or isinstance(value, _NUMBERS) for value in (T, p)):
-        return None
-    T, p = as_floats("T", T), as_floats("P", p)
-    shape = common_shape({"T": T.shape, "P": p.shape})
-    if not shape or not 0 < math.prod(shape) < FEWEST_PATCHED_PURE:
-        return None
-    T, p = flat(T, shape), flat(p, shape)
-    temperatures, pressures, limits = T.tolist(), p.tolist(), setup.records[0].range
-    if not (math.isfinite(sum(temperatures) + sum(pressures)) and (lowest := min(pressures)) > 0):
-        return None
-    coldest, hottest = min(temperatures), max(temperatures)
-    if coldest < limits.T_min or hottest > limits.T_max or limits.rho_min:
-        return None
-    densities = setup.eos.backend.pure_densities(setup.eos.names[0], temperatures, pressures, phase)
-    if not (sum(densities) > 0 and (densest := max(densities)) <= limits.rho_max):
-        return None
-    corners = itertools.product((coldest, hottest), (lowest, max(pressures)))
-    if not all(setup.eos.limits.contain(setup.fractions, *corner, densest) for corner in corners):
-        return None
-    if T.size <= MOST_AS_FLOATS:
-        values = list(map(chi_function(setup, (1.0,)), temperatures, densities))
-        return 1 + np.array(values).reshape(shape)
-    return 1 + susceptibility(setup.records[0].model.polarization(T, np.array(densities))).reshape(shape)

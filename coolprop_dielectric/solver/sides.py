@@ -64,7 +64,7 @@ class _PhaseMaker:
             choices.error, is_calculated=is_calculated, in_splits=errors, by_reference=partial(self._by_reference, side)
         )
         p = known.inputs.get("P") if found is None or known.has_T_and_rho else found.p
-        return Phase(setup, x, T, rho, failures, p=p, is_flashed=not known.density_given, error_of_choices=error)
+        return Phase(setup, x, T, rho, failures, p=p, error_of_choices=error)
 
     def given_bulk(self) -> Phase:
         setup, known, (found, _, is_two_phase) = self._setup, self._known, self._located

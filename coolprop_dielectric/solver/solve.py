@@ -10,8 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._base import threads
-from .._base.arrays import BLOCK, Array, Shape
+from .._base.arrays import Array, Shape
 from .._base.errors import Notice, warn
 from ..eos.backend import VOLUMETRIC
 from .inputs import Given, Known, check, invert
@@ -65,9 +64,5 @@ def _states(setup: Setup, known: Known, needs: Needs, outputs: Sequence[str] = (
 
 
 def report(states: SolvedStates, wanted: Sequence[Quantity]) -> Solved:
-    for quantity in wanted if len(wanted) > 1 else ():
-        quantity.prepare(states)
-    # The rest mostly fills new memory, which threads share well.
-    read = threads.each if states.bulk.T.size > BLOCK else map
-    columns = tuple(read(lambda quantity: quantity.read(states), wanted))
+    columns = tuple(quantity.read(states) for quantity in wanted)
     return Solved(columns, states.known.shape, tuple(notices(states, wanted)))

@@ -3,16 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from dataclasses import dataclass
 from enum import Flag, auto
 from typing import Any, NamedTuple
 
-import numpy as np
-
-from .._base import threads
-from .._base.arrays import Mask, blocks, columns
+from .._base.arrays import Mask
 from .._base.errors import Failures
 from .._base.lazy import lazy
-from .._base.record import record
 from ..eos.equilibrium import Equilibrium
 from .inputs import Known
 from .phase import Phase
@@ -50,7 +47,7 @@ class Kinds(NamedTuple):
     is_dense: Mask
 
 
-@record
+@dataclass(frozen=True, eq=False)
 class SolvedStates:
     """The solved states. What no quantity needed is absent."""
 
@@ -73,14 +70,9 @@ class SolvedStates:
 
     @lazy
     def kinds(self) -> Kinds:
-        found, x, sides = self.equilibrium, self.known.x, np.empty((2, self.equilibrium.T.size), dtype=bool)
-
-        def fill(block: slice) -> None:
-            reduced = self.setup.eos.reduce(columns(x, block), found.T[block], found.rho[block])
-            sides[:, block] = np.greater_equal(reduced, 1)
-
-        threads.each(fill, blocks(found.T.size))
-        return Kinds(*sides)
+        found = self.equilibrium
+        reduced_T, reduced_rho = self.setup.eos.reduce(self.known.x, found.T, found.rho)
+        return Kinds(reduced_T >= 1, reduced_rho >= 1)
 
 
 class Quantity(NamedTuple):
@@ -89,5 +81,3 @@ class Quantity(NamedTuple):
     read: Callable[[SolvedStates], Column]
     outputs: tuple[str, ...] = ()  # CoolProp's keys that the flash must give
     dtype: Any = float
-    # The long work behind it, which shares itself among threads, and is kept.
-    prepare: Callable[[SolvedStates], object] = id

@@ -39,11 +39,6 @@ class Chunk:
         for values in columns:
             values[list(self.problems)] = np.nan
 
-    def part(self, rows: slice) -> Chunk:
-        problems = {i - rows.start: why for i, why in self.problems.items() if rows.start <= i < rows.stop}
-        parsed = {position: values[rows] for position, values in self.parsed.items()}
-        return Chunk(self.numbers[rows], [cells[rows] for cells in self.cells], problems, parsed)
-
 
 class Constant(NamedTuple):
     """An option's value, in place of a column."""

@@ -30,7 +30,7 @@ from .layouts.table import too_short
 Sources = dict[str, TableColumn | Constant]
 
 _SAMPLE_ROWS = 500
-_CHUNK_CELLS = 600_000
+_CHUNK_CELLS = 200_000
 _NUMERIC = (*KINDS, headings.EPSILON, headings.RELATIVE_DENSITY, headings.COMPONENT)
 
 
@@ -122,8 +122,6 @@ class Reader(Description):
 
     def settle(self, always_save: bool = False) -> None:
         """Stop with every doubt so far, after saving the description if that was asked for."""
-        if self.doubts and (ways := [option("encoding", name) for name in self.source.encodings]):
-            self.doubts.insert(0, Doubt("if the headings look garbled, give the file's encoding", options=ways))
         if self.options.save_columns and (self.doubts or always_save):
             saved.save(self.options.save_columns, self, self.source.delimiter, self._shown)
         if self.doubts:

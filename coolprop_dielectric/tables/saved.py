@@ -2,16 +2,20 @@
 
 from __future__ import annotations
 
-import json
+import re
 import textwrap
 import tomllib
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
+import tomlkit
+from tomlkit.items import KeyType, SingleKey, String, Table
+
 from .._base.errors import suggestion
 from .._base.files import replacing
+from .._base.text import decoded
 from . import limits, units
 from .columns import headings, remarks
 from .columns.headings import Heading
@@ -32,10 +36,10 @@ _SETTINGS: dict[str, Mapping[str, str] | None] = {
     "basis": {name: name for name in ("mole", "mass")},
     **dict.fromkeys(("encoding", "sheet", "T_unit", "p_unit")),
 }
-_PREAMBLE = """\
-# How coolprop-dielectric reads this table. Give this file to --load-columns.
-# A meaning is written as for --column: "T [degC]", "p [barg]", "Methane [mol%]", "epsilon", "ignore".
-"""
+_PREAMBLE = (
+    "How coolprop-dielectric reads this table. Give this file to --load-columns.",
+    'A meaning is written as for --column: "T [degC]", "p [barg]", "Methane [mol%]", "epsilon", "ignore".',
+)
 
 
 @dataclass(frozen=True)
@@ -125,20 +129,11 @@ def load(path: Path, laboratory: bool) -> Saved:
     try:
         if len(data) > limits.SAVED_BYTES:
             raise ValueError(f"it is over the limit of {limits.SAVED_BYTES} bytes")
-        return _checked(path, tomllib.loads(_decoded(data)), laboratory)
+        return _checked(path, tomllib.loads(re.sub(r"\r\n?", "\n", decoded(data))), laboratory)
     except (tomllib.TOMLDecodeError, RecursionError) as error:
         raise ValueError(f'{path} is not valid TOML ({error}); a column is written as "heading" = "meaning"') from None
     except ValueError as error:
         raise ValueError(f"{path}: {error}") from None
-
-
-def _decoded(data: bytes) -> str:
-    """Editors on Windows add a byte-order mark, or save as UTF-16 or Windows-1252."""
-    try:
-        text = data.decode("utf-16" if data[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig")
-    except UnicodeError:
-        text = data.decode("cp1252", "replace")
-    return text.replace("\r\n", "\n").replace("\r", "\n")
 
 
 def _checked(path: Path, document: dict[str, Any], laboratory: bool) -> Saved:
@@ -171,50 +166,78 @@ def _setting(name: str, value: Any) -> Any:
         raise ValueError(f"{name!r:.60} is no setting.{suggestion(name, [*_SETTINGS, 'header_row', 'remarks'])}")
     allowed = _SETTINGS[name]
     if not isinstance(value, str) or (allowed and value not in allowed):
-        raise ValueError(f"{name} must be {' or '.join(map(_quoted, allowed)) if allowed else 'a text'}")
+        raise ValueError(f"{name} must be {_either(allowed) if allowed else 'a text'}")
     if name in ("T_unit", "p_unit"):
         units.require_unit(value, headings.KINDS[name[0]])
     return allowed[value] if allowed else value
 
 
 def save(path: Path, described: Description, delimiter: str | None, marks: set[str]) -> None:
-    """`marks` are the decimal marks that the table's numbers show."""
+    """Write the description. `marks` are the decimal marks that the table's numbers show."""
+    document = tomlkit.document()
+    for line in _PREAMBLE:
+        document.add(tomlkit.comment(line))
+    document["version"] = VERSION
+    _add_settings(document, described, delimiter, marks)
+    if gist := _gist(described):
+        document.add(
+            tomlkit.comment("What the titles, footnotes and number formats say of units. A change stops the run.")
+        )
+        document["remarks"] = gist
+    document["columns"] = _columns(described)
+    with replacing(path) as draft:
+        draft.write_text(tomlkit.dumps(document), "utf-8", "backslashreplace")
+    ending = f', with "{OPEN}" for each doubt' if described.doubts else ""
+    tell(f"the columns' meanings are in {path}{ending}")
+
+
+def _add_settings(
+    document: tomlkit.TOMLDocument, described: Description, delimiter: str | None, marks: set[str]
+) -> None:
     settings = vars(described.options) | {"layout": described.table.layout, "delimiter": delimiter}
-    settings["decimal"] = settings["decimal"] or (min(marks) if len(marks) == 1 and delimiter else None)
+    if not settings["decimal"] and len(marks) == 1 and delimiter:
+        (settings["decimal"],) = marks
     # A unit belongs to its column's meaning, unless each row has its own.
     settings |= {f"{role}_unit": None for role in {headings.T, headings.P} - described.by_row}
-    lines = [f"{_PREAMBLE}version = {VERSION}"]
     for name, allowed in _SETTINGS.items():
         asking = [doubt for doubt in described.doubts if not doubt.answers and f"--{name} " in "".join(doubt.options)]
         if asking:
-            likely = [text.split()[-1] for text in asking[0].options]
-            lines += [*_comment(asking[0].text), f'{name} = "{OPEN}"  # {" or ".join(map(_quoted, likely))}']
+            for line in _comment(asking[0].text):
+                document.add(tomlkit.comment(line))
+            document[name] = _with_choices(OPEN, [text.split()[-1] for text in asking[0].options])
         elif value := settings.get(name):
-            word = next((word for word, own in (allowed or {}).items() if own == value), None if allowed else value)
-            lines += [f"{name} = {_quoted(word)}"] if word else []
-    lines += [f"header_row = {settings['header_row']}"] if settings.get("header_row") else []
-    if gist := _gist(described):
-        lines += ["# What the titles, footnotes and number formats say of units. A change stops the run."]
-        lines += [f"remarks = [{', '.join(map(_quoted, gist))}]"]
-    lines += ["", "[columns]"]
-    untold = [doubt for doubt in described.doubts if doubt.answers]
+            words = [value] if allowed is None else [word for word, meant in allowed.items() if meant == value]
+            if words:
+                document[name] = words[0]
+    if settings.get("header_row"):
+        document["header_row"] = settings["header_row"]
+
+
+def _columns(described: Description) -> Table:
+    """Return the columns' meanings. Each doubt is told above the first column that it is about."""
+    table, untold = tomlkit.table(), list(described.doubts)
     for key, meaning in _meanings(described).items():
-        lines += [line for doubt in untold if key in doubt.answers for line in _comment(doubt.text)]
-        untold = [doubt for doubt in untold if key not in doubt.answers]
+        for doubt in [doubt for doubt in untold if key in doubt.answers]:
+            untold.remove(doubt)
+            for line in _comment(doubt.text):
+                table.add(tomlkit.comment(line))
         offers = [doubt.answers[key] for doubt in described.doubts if key in doubt.answers]
-        likely = [*max(offers, key=len), headings.IGNORED] if offers else []
-        hint = f"  # {' or '.join(map(_quoted, dict.fromkeys(likely)))}" * bool(likely)
-        lines.append(f"{_quoted(key)} = {_quoted(meaning)}{hint}")
-    with replacing(path) as draft:
-        draft.write_text("\n".join(lines) + "\n", "utf-8", "backslashreplace")
-    tell(f"the columns' meanings are in {path}" + f', with "{OPEN}" for each doubt' * bool(described.doubts))
+        choices = [*max(offers, key=len), headings.IGNORED] if offers else []
+        table.add(SingleKey(key, KeyType.Basic), _with_choices(meaning, choices))
+    return table
 
 
-def _quoted(text: str) -> str:
-    """JSON's strings are TOML's, but for the character DEL."""
-    return json.dumps(text, ensure_ascii=False).replace("\x7f", "\\u007f")
+def _with_choices(value: str, choices: list[str]) -> String:
+    item = tomlkit.string(value)
+    if choices:
+        item.comment(_either(choices))
+    return item
+
+
+def _either(choices: Iterable[str]) -> str:
+    return " or ".join(tomlkit.string(choice).as_string() for choice in dict.fromkeys(choices))
 
 
 def _comment(text: str) -> list[str]:
     plain = "".join(c if c.isprintable() else " " for c in text)
-    return textwrap.wrap(f"In doubt: {plain}", 110, initial_indent="# ", subsequent_indent="# ")
+    return textwrap.wrap(f"In doubt: {plain}", 108)

@@ -1,8 +1,7 @@
 """Write the terms that no call of CoolProp lists: python -m tests.tools.multifluid_terms
 
 The departure functions are read from the JSON text in CoolProp's compiled module. GERG's pure fluids, and which
-function each of its pairs has, are recovered from samples of the Helmholtz energy. HEOS's equations for the same
-fluids are copied, to save a first call the time that CoolProp takes to list them.
+function each of its pairs has, are recovered from samples of the Helmholtz energy.
 """
 
 import json
@@ -126,11 +125,6 @@ def _gerg_function(pair, fluids, functions):
     return min(candidates, key=lambda name: abs(value(departure_terms(functions[name])) - wanted))
 
 
-def _heos_fluid(name):
-    (equation, *_) = json.loads(CP.get_fluid_param_string(name, "JSON"))[0]["EOS"]
-    return {"source": _source(equation["BibTeX_EOS"]), "alphar": equation["alphar"]}
-
-
 def document():
     names = sorted(Fluid(dict.fromkeys(GERG_COMPONENTS, 1 / 21)).composition)
     fluids, functions = {name: identify(_sampler(name)) for name in names}, _departure_functions()
@@ -146,7 +140,6 @@ def document():
         },
         "departure_functions": functions,
         "gerg_fluids": fluids,
-        "heos_fluids": {name: _heos_fluid(name) for name in names},
         "gerg_pairs": {pair: name for pair, name in pairs.items() if name},
     }
 

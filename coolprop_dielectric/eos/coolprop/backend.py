@@ -136,9 +136,6 @@ class CoolPropBackend(Backend):
             volumes[rows[:, None], index] = change[1:] / change[0] if analysis.is_mixture else 1 / rho[index]
         return volumes
 
-    def pure_densities(self, name: str, T: list[float], p: list[float], phase: str | None) -> list[float]:
-        return pure.densities(self.engine, name, phase, T, p)
-
     def point_solver(self, names: Names, x: Fractions, keys: Keys, phase: str | None) -> PointSolver | None:
         if len(names) > 1 or self.is_blind(names, {*keys}, phase):
             return None

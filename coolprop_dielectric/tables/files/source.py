@@ -8,14 +8,14 @@ import re
 import shutil
 import sys
 import tempfile
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
 from .. import limits
-from .text import Row, east_asian_encodings, text_rows
+from .text import Row, text_rows
 from .workbook import workbook_rows
 
 DELIMITERS = {"comma": ",", "semicolon": ";", "tab": "\t", "bar": "|", "space": " "}
@@ -51,7 +51,6 @@ class Source:
     close: Callable[[], None]
     delimiter: str | None = None  # None for a workbook
     has_mark: bool = False  # a byte-order mark
-    encodings: Sequence[str] = ()  # those that fit a file which is read as Windows-1252
     path: Path | None = None  # of a text file, which can be read twice if its size is known
 
     def count_cells(self) -> int:
@@ -77,9 +76,8 @@ def open_source(path: Path, options: ReadingOptions) -> Iterator[Source]:
             rows, delimiter = text_rows(stream, head, options.encoding, options.delimiter)
             size = path.stat().st_size if path.is_file() and not piped else None
             has_mark = head.startswith((codecs.BOM_UTF8, codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
-            encodings = [] if options.encoding or has_mark else east_asian_encodings(head)
             position = lambda: (size or 0) if stream.closed else stream.tell()  # noqa: E731
-            yield Source(_tidy(rows), size, position, stack.close, delimiter, has_mark, encodings, path)
+            yield Source(_tidy(rows), size, position, stack.close, delimiter, has_mark, path)
             return
         if not stream.seekable():
             shutil.copyfileobj(stream, stream := stack.enter_context(tempfile.TemporaryFile()))

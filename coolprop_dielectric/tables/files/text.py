@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import codecs
 import csv
 import io
 import re
@@ -12,6 +11,7 @@ from contextlib import suppress
 from itertools import chain, islice
 from typing import IO
 
+from ..._base.text import encoding_of
 from .. import limits
 from ..doubts import tell
 from . import aligned
@@ -19,8 +19,9 @@ from . import aligned
 # A row's line number, and its cells.
 Row = tuple[int, list[str]]
 
-_MARKS = {"utf-32": (codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE), "utf-16": (codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)}
 _SAMPLE_LINES = 300
+# What may follow the last line: DOS ends a file with Ctrl-Z, and a logger that lost power leaves zeros.
+_PADDING = "\x1a\0"
 _UNDECODED = re.compile("[\udc80-\udcff]")
 
 
@@ -49,12 +50,15 @@ def _rows(lines: Iterable[str], delimiter: str) -> Iterator[Row]:
 
 
 def _lines(stream: IO[bytes], head: bytes, encoding: str | None) -> Iterator[str]:
-    chosen = encoding or _wide_encoding(head) or "utf-8"
-    guessing = encoding is None and chosen == "utf-8"
-    if guessing and len(re.findall(rb"[\x00-\x08\x0e-\x19]", head)) > 2 + len(head) // 50:
+    if (chosen := encoding or encoding_of(head.rstrip(_PADDING.encode()))) is None:
         raise ValueError("this is not a text file or an xlsx workbook; export it as CSV or xlsx")
+    # The head is a small part of the file, so with these each line is UTF-8 if it can be, and else Windows-1252.
+    guessing = encoding is None and chosen in ("ascii", "utf-8", "utf-8-sig", "windows-1252")
     try:
-        text = io.TextIOWrapper(stream, chosen, "surrogateescape" if guessing else "strict", newline="")
+        if guessing:
+            text = io.TextIOWrapper(stream, "utf-8", "surrogateescape", newline="")
+        else:
+            text = io.TextIOWrapper(stream, chosen, newline="")
     except LookupError:
         raise ValueError(f"--encoding {chosen} is not a known text encoding") from None
     number = 0
@@ -68,28 +72,9 @@ def _lines(stream: IO[bytes], head: bytes, encoding: str | None) -> Iterator[str
                 if guessing and _UNDECODED.search(line):
                     tell("the file is not UTF-8, and is read as Windows-1252; --encoding changes that")
                     line = line.encode(errors="surrogateescape").decode("cp1252", "replace")
-            # DOS ends a file with Ctrl-Z, and a logger that lost power leaves zeros.
-            yield line if line[-1:] == "\n" else line.rstrip("\x1a\0")
+            yield line if line[-1:] == "\n" else line.rstrip(_PADDING)
     except UnicodeError as error:
         raise ValueError(f"the text after line {number} is not {chosen} ({error}); give --encoding") from None
-
-
-def east_asian_encodings(head: bytes) -> list[str]:
-    """Return those that fit text which is no UTF-8, and has two bytes to a character."""
-    text = head.rpartition(b"\n")[0]
-    if not re.search("[\udc80-\udcff]{2}|\udc81", text.decode(errors="surrogateescape")):
-        return []
-    return [name for name in ("gbk", "cp932", "cp949", "cp950") if "\ufffd" not in text.decode(name, "replace")]
-
-
-def _wide_encoding(head: bytes) -> str | None:
-    if name := next((name for name, marks in _MARKS.items() if head.startswith(marks)), None):
-        return name
-    # With no mark, UTF-16 shows in the zero that goes with every ASCII character.
-    even, odd = head[::2].count(0), head[1::2].count(0)
-    if max(even, odd) > len(head) / 4 and min(even, odd) < len(head) / 20:
-        return "utf-16-be" if even > odd else "utf-16-le"
-    return None
 
 
 def _delimiter(sample: list[str]) -> str:

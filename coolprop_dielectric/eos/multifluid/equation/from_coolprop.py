@@ -1,14 +1,12 @@
 """Put together a mixture's equation, and check it against the installed CoolProp before it is used.
 
-CoolProp tells HEOS's pure fluids and all binary parameters. What it does not tell, or only slowly, is in terms.json.
+CoolProp tells HEOS's pure fluids and all binary parameters. What it does not tell is in terms.json.
 """
 
 from __future__ import annotations
 
 import json
 import math
-from collections.abc import Callable
-from contextlib import suppress
 from functools import cache, lru_cache, partial
 from itertools import combinations
 from pathlib import Path
@@ -50,7 +48,6 @@ _PAIR_KEYS = ("betaT", "gammaT", "betaV", "gammaV", "Fij")
 
 _Pairs = dict[tuple[int, int], tuple[float, ...]]
 Function = list[HelmholtzTerm | CriticalTerm]
-_Source = Callable[[Engine, str], Function]
 
 
 @clearable
@@ -60,10 +57,7 @@ def mixture(engine: Engine, names: Names, known: PairKnowledge) -> Mixture | str
     try:
         with pool.borrow(engine, names) as state, np.errstate(all="ignore"):
             state.specify_phase(GAS)
-            with suppress(NotReproduced):
-                return _checked(_read(engine, names, state, known, _stored), state)
-            # Another version of CoolProp, or the user, may have another equation for a pure fluid.
-            return _checked(_read(engine, names, state, known, _pure), state)
+            return _checked(_read(engine, names, state, known), state)
     except NotReproduced as cause:
         return str(cause)
     except (KeyError, TypeError, OSError, *FAILURES) as error:
@@ -96,7 +90,7 @@ def estimated(engine: Engine, names: Names, known: PairKnowledge, by_T: int = 0,
                 own[i, j] = _pair(state, 0, 1)
     constants = [[state.get_fluid_constant(0, key) for key in _CONSTANTS] for state in pure]
     try:
-        return _assemble(engine, names, known, constants, own, [GAS_CONSTANT], (0.0, math.inf), _pure)
+        return _assemble(engine, names, known, constants, own, [GAS_CONSTANT], (0.0, math.inf))
     except NotReproduced as cause:
         return str(cause)
 
@@ -105,7 +99,7 @@ def _pair(state: CP.AbstractState, i: int, j: int) -> tuple[float, ...]:
     return tuple(state.get_binary_interaction_double(i, j, key) for key in _PAIR_KEYS)
 
 
-def _read(engine: Engine, names: Names, state: CP.AbstractState, known: PairKnowledge, pure: _Source) -> Mixture:
+def _read(engine: Engine, names: Names, state: CP.AbstractState, known: PairKnowledge) -> Mixture:
     constants = [[state.get_fluid_constant(i, key) for key in _CONSTANTS] for i in range(len(names))]
     own = {pair: _pair(state, *pair) for pair in combinations(range(len(names)), 2)}
     gas_constants = []
@@ -114,7 +108,7 @@ def _read(engine: Engine, names: Names, state: CP.AbstractState, known: PairKnow
         gas_constants.append(state.gas_constant())
     is_limited = engine.traits.is_gerg and not CP.get_config_bool(CP.DONT_CHECK_PROPERTY_LIMITS)
     T_limits = (state.Tmin(), state.Tmax()) if is_limited else (0.0, math.inf)
-    return _assemble(engine, names, known, constants, own, gas_constants, T_limits, pure)
+    return _assemble(engine, names, known, constants, own, gas_constants, T_limits)
 
 
 def _assemble(
@@ -125,7 +119,6 @@ def _assemble(
     own: _Pairs,
     gas_constants: list[float],
     T_limits: tuple[float, float],
-    pure: _Source,
 ) -> Mixture:
     T_reducing, rho_reducing, mass, T_critical, p_critical, acentric = np.array(constants).T[:, :, None].copy()
     corrected, size = _corrections(names, own, known), np.cbrt(1 / rho_reducing)
@@ -133,7 +126,7 @@ def _assemble(
     weights = {pair: values[-1] for pair, values in own.items() if values[-1]}
     titles = [_departure_name(engine, names[i], names[j]) for i, j in weights]
     distinct = list(dict.fromkeys(titles))
-    functions = [pure(engine, name) for name in names]
+    functions = [_pure(engine, name) for name in names]
     functions += [departure_terms(_terms()["departure_functions"][title]) for title in distinct]
     i, j = np.array(list(weights), dtype=np.intp).reshape(-1, 2).T
     rows = np.array([len(names) + distinct.index(title) for title in titles], dtype=np.intp)
@@ -165,14 +158,6 @@ def _pure(engine: Engine, name: str) -> Function:
     # Most of the text is tables that would take longer to parse than all else here.
     blocks, _ = json.JSONDecoder().raw_decode(text, text.index("[", text.index('"alphar"')))
     return [term for block in blocks for term in pure_terms(block)]
-
-
-@clearable
-@lru_cache(maxsize=512)
-def _stored(engine: Engine, name: str) -> Function:
-    """CoolProp takes 2 ms to tell a fluid's terms, so those of natural gas's components are kept."""
-    blocks = None if engine.traits.is_gerg else _terms()["heos_fluids"].get(name)
-    return [term for block in blocks["alphar"] for term in pure_terms(block)] if blocks else _pure(engine, name)
 
 
 @cache

@@ -4,14 +4,13 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
 
 from ...._base.arrays import Array, Index, Mask, blocks, columns, product
 from ...._base.lazy import lazy
-from ...._base.record import record
 from ...backend import Names
 from ...miscibility import Miscible, mix_in_fact
 from .reducing import Reducing
@@ -53,7 +52,7 @@ class Departures(NamedTuple):
     F: Array
 
 
-@record
+@dataclass(frozen=True, eq=False)
 class Mixture:
     """The constants have one row a component."""
 

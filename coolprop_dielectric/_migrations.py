@@ -1,0 +1,97 @@
+"""Open the pickles of earlier releases. Nothing else in the package knows of their formats.
+
+Version 1 pickled a Fluid as its internal objects. From version 2 it is plain data.
+"""
+
+from __future__ import annotations
+
+import sys
+from collections.abc import Mapping
+from functools import partial
+from importlib import import_module
+from types import ModuleType
+from typing import Any
+
+_PACKAGE = "coolprop_dielectric"
+_ERRORS = ("Failures", "CompositionWarning", "DielectricWarning", "EstimateWarning", "RangeWarning")
+# The modules that version 1 names and that are gone. Each of their names is now in another module, or is None if
+# only its objects' attributes are read.
+_RETIRED: dict[str, dict[str, tuple[str, str] | None]] = {
+    "_errors": {name: ("_base.errors", name) for name in _ERRORS},
+    "_labels": {"_relabel": ("_base.labels", "relabel")},
+    "_uncertainty": {"Estimate": ("_base.uncertainty", "Estimate")},
+    "core": {},
+    "core.system": {"System": None},
+    "core.validity": {"Limits": None},
+    "eos.saft": {"SaftBackend": None},
+    "mixing.stack": {"Stack": None},
+}
+# The fluids that mix with water, among those that were shipped before version 4 began to store that.
+_MIX_WITH_WATER = frozenset(
+    ("Acetone", "Ammonia", "Ethanol", "EthyleneGlycol", "Glycerol", "Methanol", "PropyleneGlycol", "Tetrahydrofuran")
+)
+
+
+class _Remains:
+    """Takes the attributes of an object whose class is gone."""
+
+    def __new__(cls, *_: object) -> _Remains:
+        return super().__new__(cls)
+
+
+def register_retired_modules() -> None:
+    """Put stand-ins into `sys.modules`, where pickle finds them once it has imported the package."""
+    for name, contents in _RETIRED.items():
+        module = sys.modules[f"{_PACKAGE}.{name}"] = ModuleType(f"{_PACKAGE}.{name}")
+        vars(module)["__getattr__"] = partial(_present_object, contents)
+
+
+def _present_object(contents: Mapping[str, tuple[str, str] | None], name: str) -> Any:
+    if name not in contents:
+        raise AttributeError(name)
+    if (place := contents[name]) is None:
+        return _Remains
+    return getattr(import_module(f"{_PACKAGE}.{place[0]}"), place[1])
+
+
+def upgraded_fluid(saved: dict[str, Any]) -> dict[str, Any]:
+    """Return a pickled Fluid's contents in the present format."""
+    if "_system" in saved:
+        saved = _fluid_from_version_1(saved)
+    if saved["version"] < 4:
+        saved = _setup_from_version_3(saved)
+        if "lazy" in saved:
+            (spellings, setup, molar_masses), amounts = saved["lazy"]
+            saved["lazy"] = (spellings, _setup_from_version_3(setup), molar_masses), amounts
+    return saved
+
+
+def _setup_from_version_3(stored: dict[str, Any]) -> dict[str, Any]:
+    """Version 2 is the same here."""
+    models = [(*model, model[0] in _MIX_WITH_WATER) for model in stored["models"]]
+    return stored | {"version": 4, "models": models, "lumped_share": None, "is_by_volume": False}
+
+
+def _fluid_from_version_1(attributes: Mapping[str, Any]) -> dict[str, Any]:
+    system = attributes["_system"]
+    composition, (pure, binary) = system.composition, system._saft
+    return {
+        "version": 3,
+        "models": [(record.fluid, record.name, record.volume, record.block) for record in composition.records],
+        "x": composition.x,
+        "shape": composition.shape,
+        "blend": composition.blend,
+        "notes": composition.notes,
+        "refused": composition.failures.__getstate__(),
+        "options": {
+            "backend": system.backend,
+            "mixing": system.mixing,
+            "trace_limit": system._trace_limit,
+            "interpolate": system._interpolate,
+            "binary_parameters": system._use_pairs,
+        },
+        "pairs": system._pairs,
+        "saft": {"pure": pure, "binary": {"&".join(sorted(pair)): k for pair, k in binary.items()}},
+        "rows": attributes["_label"](composition.rows) if composition.shape else None,
+        "attributes": {name: value for name, value in attributes.items() if name not in ("_system", "_label")},
+    }
