@@ -23,6 +23,7 @@ _RETIRED: dict[str, dict[str, tuple[str, str] | None]] = {
     "core": {},
     "core.system": {"System": None},
     "core.validity": {"Limits": None},
+    "eos.equation": {"EquationOfState": None},
     "eos.saft": {"SaftBackend": None},
     "mixing.stack": {"Stack": None},
 }

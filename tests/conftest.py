@@ -31,11 +31,11 @@ def own_fluids():
 @pytest.fixture
 def flashed(monkeypatch):
     """The (T, p) of every state that gets a flash of its own, by CoolProp or by our solver."""
-    from coolprop_dielectric.eos import routes
+    from coolprop_dielectric.eos.backends import multifluid
     from coolprop_dielectric.eos.coolprop import flash
-    from coolprop_dielectric.eos.multifluid import backend
+    from coolprop_dielectric.eos.interpolation import routes
 
-    seen, theirs, ours = [], flash._flash, backend.flash
+    seen, theirs, ours = [], flash._flash, multifluid.flash
 
     def by_coolprop(backend, result, request, analysis, index):
         seen.extend(zip(result.T[index].tolist(), result.p[index].tolist(), strict=True))
@@ -46,6 +46,6 @@ def flashed(monkeypatch):
         return ours(mixture, T, p, *others)
 
     monkeypatch.setattr(flash, "_flash", by_coolprop)
-    monkeypatch.setattr(backend, "flash", by_us)
+    monkeypatch.setattr(multifluid, "flash", by_us)
     monkeypatch.setattr(routes, "flash", by_us)
     return seen

@@ -13,7 +13,7 @@ from hypothesis import strategies as st
 from coolprop_dielectric import Fluid, PropsSI, RangeWarning, sensors
 from coolprop_dielectric.cli import main
 from coolprop_dielectric.composition.incompressible import BY_SOLUTE, COMPONENTS, SOLUTIONS
-from coolprop_dielectric.eos.incompressible import surface
+from coolprop_dielectric.eos.backends.incompressible import surface
 
 from .fitting import solutions
 from .support import quiet

@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 
 from coolprop_dielectric import Fluid, PropsSI
 from coolprop_dielectric.eos.multifluid.equation.properties import Detail, fugacities
-from coolprop_dielectric.eos.registry import TRAITS
+from coolprop_dielectric.eos.traits import TRAITS
 from coolprop_dielectric.fluid import setup_of
 
 from .oracle import engine

@@ -5,7 +5,7 @@ import pytest
 from CoolProp import CoolProp as CP
 
 from coolprop_dielectric import CompositionWarning, Fluid, PropsSI, RangeWarning
-from coolprop_dielectric.eos.registry import TRAITS
+from coolprop_dielectric.eos.traits import TRAITS
 
 from .support import BINARY, LNG, fluid_string, nist_gases, quiet
 

@@ -9,11 +9,11 @@ import pytest
 
 from coolprop_dielectric import Fluid, PropsSI, clear_caches
 from coolprop_dielectric._base.errors import Failures
-from coolprop_dielectric.eos import routes
 from coolprop_dielectric.eos.backend import Backend
 from coolprop_dielectric.eos.equilibrium import Equilibrium, Splits
+from coolprop_dielectric.eos.interpolation import routes
 from coolprop_dielectric.eos.multifluid.equation.from_coolprop import TERMS
-from coolprop_dielectric.eos.registry import TRAITS, Traits
+from coolprop_dielectric.eos.traits import TRAITS, Traits
 from coolprop_dielectric.fluid import setup_of
 from coolprop_dielectric.models.base import Model
 from coolprop_dielectric.models.polarization import GAS_CONSTANT

@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 
 from coolprop_dielectric import Fluid, PropsSI, clear_caches, permittivity
 from coolprop_dielectric.CoolProp import HAPropsSI
-from coolprop_dielectric.eos import routes
+from coolprop_dielectric.eos.interpolation import routes
 
 from .support import LNG, quiet
 

@@ -8,7 +8,7 @@ from chemicals import dippr, vapor_pressure
 from CoolProp import CoolProp as CP
 
 from coolprop_dielectric import EstimateWarning, Fluid, sensors
-from coolprop_dielectric.eos import rich_solutions
+from coolprop_dielectric.eos import concentrated_solutions
 
 from .support import quiet, run
 
@@ -37,7 +37,7 @@ def test_the_pairs_effect_decides():
 
 @quiet
 def test_known_pairs_lie_within_the_doubt_of_their_estimates():
-    from coolprop_dielectric.eos.backend import Feed, Request
+    from coolprop_dielectric.eos.requests import Feed, Request
     from coolprop_dielectric.fluid import setup_of
 
     estimating, scores = setup_of("Methane").eos.backend.with_estimated_pairs, []
@@ -72,7 +72,7 @@ def test_a_glycol_answers_and_inverts(fluid):
 def test_the_glycols_are_no_more_volatile_than_is_assumed(cas):
     row, T = vapor_pressure.Psat_data_Perrys2_8.loc[cas], [275.0, 373.15]
     own = [dippr.EQ101(each, row.C1, row.C2, row.C3, row.C4, row.C5) for each in T]
-    assert (own < rich_solutions._VOLATILITY * CP.PropsSI("P", "T", T, "Q", 0, "Water")).all()
+    assert (own < concentrated_solutions._VOLATILITY * CP.PropsSI("P", "T", T, "Q", 0, "Water")).all()
 
 
 def test_a_state_with_no_backend_has_what_needs_none():

@@ -18,6 +18,7 @@ from .._base.errors import DielectricWarning, similar, warn
 from .._base.lazy import lazy
 from ..models.base import Block
 from . import coolprop_names
+from .files import read_fluid_file
 from .records import FluidRecord
 
 _PACKAGE = Path(__file__).resolve().parent.parent
@@ -56,8 +57,6 @@ class Catalogue:
 
     def with_file(self, path: Path) -> tuple[Catalogue, str]:
         """Return a catalogue that also holds the file at `path`, and the fluid's name."""
-        from .files import read_fluid_file
-
         document = read_fluid_file(path)
         if "pair" in document:
             return self._with_pair(path, document)

@@ -10,7 +10,7 @@ import numpy as np
 
 from .._base.arrays import Array, Mask
 from .._base.errors import DielectricWarning, RangeWarning, warn
-from ..eos.backend import Request
+from ..eos.requests import Request
 from ..fluid import Fluid, setup_of
 from ..tables.files.source import ReadingOptions
 from ..tables.plant import Plant

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import csv
 import re
 import unicodedata
 from collections.abc import Callable
@@ -53,8 +54,6 @@ def _formula_key(text: str) -> str:
 
 @cache
 def rows() -> dict[str, dict[str, str]]:
-    import csv
-
     with TABLE.open(encoding="utf-8") as stream:
         return {row["fluid"]: row for row in csv.DictReader((line for line in stream if line[0] != "#"), delimiter=";")}
 

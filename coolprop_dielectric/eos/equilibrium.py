@@ -10,7 +10,7 @@ import numpy as np
 
 from .._base.arrays import ALL, Array, Index, Mask, Selection, among
 from .._base.errors import Failures, Notice
-from .backend import Feed, Request
+from .requests import Feed, Request
 
 # A density that was computed from a saturated state may land this far inside the dome.
 EDGE = 1e-9

@@ -11,10 +11,10 @@ from CoolProp import CoolProp as CP
 from .._base.arrays import Array
 from ..catalogue.records import WARMEST_ICE, WATERS
 from ..composition.incompressible import BY_SOLUTE
-from .backend import Names
+from .concentrated_solutions import surface
 from .coolprop import pool
 from .coolprop.loops import FAILURES
-from .rich_solutions import surface
+from .requests import Names
 
 # A liquid may be this far below its freezing point, K, so that water at 0 °C counts as liquid.
 _ROUNDING = 0.05

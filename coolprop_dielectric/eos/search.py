@@ -10,9 +10,10 @@ from .._base.arrays import Array, Index
 from .._base.errors import Failures
 from .._base.roots import find_crossing
 from ..models.polarization import GAS_CONSTANT
-from .backend import Backend, Feed, Request
+from .backend import Backend
 from .coolprop.pool import constants
 from .equilibrium import Equilibrium, gather
+from .requests import Feed, Request
 
 _BASES = ("molar", "mass")
 WITH_DENSITY = [{given, f"D{basis}"} for given in ("T", "P") for basis in _BASES]
@@ -74,7 +75,9 @@ class _FlashSearch:
         self._read = () if self._key == "Dmolar" else (self._key,)
         self._parts: list[tuple[Index, Equilibrium]] = []
         self._failures, vacuum = Failures(), (self.target == 0) & (not self._read)
-        self._failures.add(vacuum, lambda i: backend.no_state(request, i, "a vacuum has no pressure and no phase"))
+        self._failures.add(
+            vacuum, lambda i: request.no_state(backend.traits, i, "a vacuum has no pressure and no phase")
+        )
         self.is_open, self.is_narrow = ~vacuum, np.zeros(request.size, dtype=bool)
 
     def _flash(
@@ -119,5 +122,5 @@ class _FlashSearch:
 
     def result(self) -> Equilibrium:
         why = f"no stable state of one or two phases has this {'value' if self._read else 'density'}"
-        self._failures.add(self.is_open, lambda i: self._backend.no_state(self._request, i, why))
+        self._failures.add(self.is_open, lambda i: self._request.no_state(self._backend.traits, i, why))
         return gather(self._request, len(self._feed.names), self._parts, self._failures)

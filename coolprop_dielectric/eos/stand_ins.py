@@ -13,10 +13,11 @@ from .._base.caches import clearable
 from .._base.coolprop_versions import too_old_for
 from .._base.errors import Failures
 from ..composition.incompressible import COMPONENTS
-from .backend import Backend, Feed, Names, Unsupported
+from .advice import remedies
+from .backend import Backend
 from .coolprop.pool import constants
-from .registry import DEFAULT
-from .remedies import remedies
+from .requests import Feed, Names, Unsupported
+from .traits import DEFAULT
 
 _NEARLY_PURE = 1 - 1e-9
 # Neopentane is conventionally reported with its nearest isomer.
@@ -71,10 +72,18 @@ def _some(states: Selection, where: Mask) -> Selection:
 
 
 def groups(
-    backend: Backend, names: Names, x: Array, states: Selection, limit: float, failures: Failures | None
+    backend: Backend,
+    estimated: Backend | None,
+    names: Names,
+    x: Array,
+    states: Selection,
+    limit: float,
+    failures: Failures | None,
 ) -> list[FeedGroup]:
-    """Sort the `states`, whose mole fractions are `x`. An analysis that the backend cannot take is noted in
-    `failures`, or raises if there are none.
+    """Sort the `states`, whose mole fractions are `x`.
+
+    An analysis that neither the backend nor the one with `estimated` pairs can take is noted in `failures`, or raises
+    if there are none.
     """
     if not backend.refusal(names):
         return [FeedGroup(states, Feed(names, x), x, list(range(len(names))))]
@@ -89,7 +98,7 @@ def groups(
         try:
             chosen = _stand_ins(backend, present, traces) if backend.refusal(present) else {}
         except ValueError as error:
-            if isinstance(error, Unsupported) and (other := backend.with_estimated_pairs) and other.mixture(present):
+            if isinstance(error, Unsupported) and estimated and estimated.mixture(present):
                 found.append(_group(names, x, states, kind_of == k, {*present}, {})._replace(unpaired=error.cause))
             elif failures is None:
                 raise

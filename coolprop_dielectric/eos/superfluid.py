@@ -10,10 +10,10 @@ from numpy.polynomial import Polynomial
 from .._base.arrays import ALL, Array, Mask
 from .._base.errors import Failures
 from ..models.polarization import GAS_CONSTANT
-from .backend import Request
 from .coolprop.dome import dome
 from .coolprop.pool import REFERENCE, constants
 from .equilibrium import Equilibrium, Splits, gather
+from .requests import Request
 
 HELIUM = "Helium"
 T_LAMBDA, T_LOWEST = 2.1768, 0.5  # K

@@ -15,7 +15,7 @@ from .._base.labels import same_labels
 from .._base.uncertainty import COVERAGE, Estimate
 from ..catalogue import registry
 from ..composition.incompressible import BY_SOLUTE, WATER, Solution
-from ..eos.rich_solutions import surface
+from ..eos.concentrated_solutions import surface
 from ..solver.choices import PRESSURE_DOUBT
 from ..solver.options import Options
 from ..solver.phase import Phase

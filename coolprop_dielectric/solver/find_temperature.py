@@ -7,7 +7,7 @@ import numpy as np
 from .._base.arrays import Array, Index, blocks, columns
 from .._base.errors import Failures
 from .._base.roots import close_bracket
-from ..eos.backend import Request
+from ..eos.requests import Request
 from ..models.polarization import susceptibility
 from .phase import Phase
 from .setup import Setup

@@ -11,9 +11,9 @@ import numpy as np
 
 from .._base.arrays import Mask
 from .._base.errors import Failures, cause_only
-from ..eos.backend import Request, Unsupported
 from ..eos.equilibrium import Equilibrium, gather
-from ..eos.registry import DEFAULT
+from ..eos.requests import Request, Unsupported
+from ..eos.traits import DEFAULT
 from . import given_density
 from .inputs import Known
 from .screening import SplitPhases, screen

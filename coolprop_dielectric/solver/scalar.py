@@ -16,8 +16,8 @@ import numpy as np
 
 from .._base.caches import clearable
 from ..catalogue.records import WARMEST_ICE, WATERS
-from ..eos.backend import Point, in_order
 from ..eos.equilibrium import EDGE
+from ..eos.requests import Point, in_order
 from ..models.branch import bin_of_one
 from ..models.polarization import susceptibility
 from .given_density import NEAR_SATURATED

@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 
 from ..catalogue.records import WATERS
-from ..eos.backend import Feed
 from ..eos.equilibrium import EDGE
+from ..eos.requests import Feed
 from . import scalar
 from .quantities import GAS, LIQUID, SUPERCRITICAL, SUPERCRITICAL_FRACTION, TWO_PHASE
 from .setup import Setup

@@ -19,7 +19,7 @@ from ..catalogue.records import WATERS, ModelRecord
 from ..composition import incompressible
 from ..composition.analysis import Composition, FluidSpec, compose
 from ..eos.miscibility import PairKnowledge
-from ..eos.registry import DEFAULT, TRAITS, choose_backend
+from ..eos.traits import DEFAULT, TRAITS, choose_backend
 from ..mixing import DEFAULT_RULE, RULES
 from ..mixing.base import Ingredients, Pairs, Rule
 from ..mixing.harvey_prausnitz import HarveyPrausnitz
@@ -30,7 +30,7 @@ from .options import Options, with_defaults
 from .validity import Limits, measured_liquid
 
 if TYPE_CHECKING:
-    from ..eos.equation import EquationOfState
+    from ..eos.system import EquationOfState
 
 
 ATMOSPHERE = 101325.0  # Pa
@@ -139,10 +139,13 @@ class Setup:
 
     @lazy
     def eos(self) -> EquationOfState:
-        from ..eos.equation import EquationOfState
+        # These load CoolProp, which takes seconds, and which a measured ε's density does not need.
+        from ..eos.backend import open_backend
+        from ..eos.system import EquationOfState
 
         blend, options = self.composition.blend, self.options
-        backend = self.traits.open(
+        backend = open_backend(
+            self.traits,
             interpolate=bool(options["interpolate"]),
             pairs=PairKnowledge.of(self._pair_files, self.traits.name),
             parameters=json.dumps(self.parameters.saft) if self.traits.is_saft else "",

@@ -12,7 +12,7 @@ import numpy as np
 
 from .._base.arrays import Array, Shape
 from .._base.errors import Notice, warn
-from ..eos.backend import VOLUMETRIC
+from ..eos.requests import VOLUMETRIC
 from .inputs import Given, Known, check, invert
 from .locate import locate
 from .notices import notices

@@ -10,8 +10,8 @@ from ..catalogue import registry
 from ..composition.analysis import FluidSpec
 from ..composition.names import LUMPS, find_name
 from ..composition.strings import split_backend
-from ..eos.backend import Request
-from ..eos.registry import choose_backend
+from ..eos.requests import Request
+from ..eos.traits import choose_backend
 from .inputs import Given, check
 from .options import Options
 from .screening import screen
@@ -28,12 +28,13 @@ def pure_name(fluid: FluidSpec) -> str | None:
 
 def densities(fluid: FluidSpec, backend: str | None, T: Array, p: Array) -> Array:
     """Return the molar densities, or raise for the first state that fails or is not one phase."""
-    from ..eos.equation import EquationOfState
+    from ..eos.backend import open_backend
+    from ..eos.system import EquationOfState
 
     request = Request({"T": T, "P": p})
     if (name := pure_name(fluid)) and name not in registry.current().fluids:
         chosen = choose_backend(split_backend(str(fluid))[0], backend)
-        eos, x = EquationOfState(chosen.open(), (name,)), np.ones((1, 1))
+        eos, x = EquationOfState(open_backend(chosen), (name,)), np.ones((1, 1))
         found = eos.flash(x, request)
     else:
         setup = Setup.of(fluid, Options(backend=backend, interpolate=False))

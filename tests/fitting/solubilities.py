@@ -14,7 +14,7 @@ from scipy.optimize import least_squares
 
 from coolprop_dielectric.eos.multifluid.equation.properties import Detail, fugacities
 from coolprop_dielectric.eos.multifluid.equation.reducing import Reducing
-from coolprop_dielectric.eos.registry import TRAITS
+from coolprop_dielectric.eos.traits import TRAITS
 
 from .fit_fluids import FOLDER, write
 from .solubility_data import (

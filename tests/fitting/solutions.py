@@ -18,7 +18,7 @@ from coolprop_dielectric import Fluid
 from coolprop_dielectric.catalogue.files import units_of
 from coolprop_dielectric.catalogue.registry import shipped
 from coolprop_dielectric.composition.incompressible import BY_SOLUTE, T_MIXED
-from coolprop_dielectric.eos.incompressible import surface
+from coolprop_dielectric.eos.backends.incompressible import surface
 from coolprop_dielectric.mixing.base import Ingredients
 from coolprop_dielectric.mixing.harvey_prausnitz import HarveyPrausnitz
 from coolprop_dielectric.models.polarization import CM3, clausius_mossotti, susceptibility

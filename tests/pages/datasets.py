@@ -8,7 +8,7 @@ from CoolProp import CoolProp as CP
 
 from coolprop_dielectric import available_fluids
 from coolprop_dielectric.composition.incompressible import BY_SOLUTE
-from coolprop_dielectric.eos.rich_solutions import surface
+from coolprop_dielectric.eos.concentrated_solutions import surface
 from coolprop_dielectric.eos.superfluid import T_LOWEST
 
 from ..fitting import solutions

@@ -9,8 +9,8 @@ import warnings
 import numpy as np
 
 from coolprop_dielectric import Fluid
-from coolprop_dielectric.eos.backend import Request
-from coolprop_dielectric.eos.multifluid.equilibrium.continuation import trace
+from coolprop_dielectric.eos.multifluid.phases.continuation import trace
+from coolprop_dielectric.eos.requests import Request
 from coolprop_dielectric.fluid import setup_of
 
 from ..judge import Judge

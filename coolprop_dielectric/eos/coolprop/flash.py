@@ -14,14 +14,14 @@ from CoolProp import CoolProp as CP
 from ..._base import threads
 from ..._base.arrays import Array, Index, blocks
 from ..._base.errors import Failures
-from ..backend import VOLUMETRIC, Backend, Keys, Names, Request, in_order
 from ..equilibrium import EDGE, Equilibrium, Splits
+from ..requests import VOLUMETRIC, Keys, Names, Request, in_order
 from . import pool, pure
-from .guards import GuardedState, Split, impose
 from .keys import input_pair, phase_index, reader
 from .loops import FAILURES
 from .pool import Analysis
 from .pure_flash import pure_flash
+from .root_checks import GuardedState, Split, impose
 
 AnalysisStates = tuple[Analysis, Index]
 
@@ -60,7 +60,7 @@ class Worksheet:
         )
 
 
-def flash_groups(backend: Backend, result: Worksheet, request: Request, groups: Sequence[AnalysisStates]) -> None:
+def flash_groups(result: Worksheet, request: Request, groups: Sequence[AnalysisStates]) -> None:
     """Fill in each group's elements of `result`."""
     # A pure fluid's flash is over before another thread could take the interpreter's lock.
     slow = sum(index.size for analysis, index in groups if analysis.is_mixture)
@@ -69,14 +69,14 @@ def flash_groups(backend: Backend, result: Worksheet, request: Request, groups: 
     step = max(1, min(_TASK, slow // (count * (1 if _needs_fresh_state(request) else 4))))
     if count > 1:
         groups = [(analysis, index[block]) for analysis, index in groups for block in blocks(index.size, step)]
-    threads.each(lambda task: _flash(backend, result, request, *task), groups, 2 if count > 1 else len(groups) + 1)
+    threads.each(lambda task: _flash(result, request, *task), groups, 2 if count > 1 else len(groups) + 1)
 
 
 def _needs_fresh_state(request: Request) -> bool:
     return bool(request.outputs) or not VOLUMETRIC.issuperset(request.inputs)
 
 
-def _flash(backend: Backend, result: Worksheet, request: Request, analysis: Analysis, index: Index) -> None:
+def _flash(result: Worksheet, request: Request, analysis: Analysis, index: Index) -> None:
     keys, phase = in_order(request.inputs), phase_index(request.phase)
     a, b = (request.inputs[key] for key in keys)
     saturated = any(key.startswith("Q") for key in keys)
@@ -98,7 +98,9 @@ def _flash(backend: Backend, result: Worksheet, request: Request, analysis: Anal
                 impose(state, phase)
     result.failures.add(
         np.array(list(messages), dtype=np.intp),
-        lambda i: backend.no_state(request, i, _explain(messages[i], analysis, request.take(slice(i, i + 1)))),
+        lambda i: request.no_state(
+            analysis.engine.traits, i, _explain(messages[i], analysis, request.take(slice(i, i + 1)))
+        ),
     )
 
 

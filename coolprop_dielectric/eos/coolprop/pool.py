@@ -16,9 +16,10 @@ from CoolProp import CoolProp as CP
 from ..._base.caches import clear_caches, clearable
 from ..._base.coolprop_versions import too_old_for
 from ...composition.incompressible import COMPONENTS
-from ..backend import Names
 from ..limits import EquationRange
-from ..registry import DEFAULT, Traits
+from ..requests import Names
+from ..traits import DEFAULT, Traits
+from .saft import SaftState
 
 _REDUCING_PARAMETERS = ("betaT", "gammaT", "betaV", "gammaV")
 _SHELF_SIZE = 16
@@ -60,8 +61,6 @@ def set_concentration(state: CP.AbstractState, fraction: float) -> None:
 
 def create(engine: Engine, names: Names) -> CP.AbstractState:
     if engine.traits.is_saft:
-        from .saft import SaftState
-
         return cast(CP.AbstractState, SaftState(engine.parameters, names))
     if reason := next(filter(None, map(too_old_for, (engine.traits.name, *names))), None):
         raise ValueError(reason)

@@ -11,14 +11,14 @@ from typing import NamedTuple
 from CoolProp import CoolProp as CP
 
 from ..._base.caches import clearable
-from ..backend import VOLUMETRIC, Keys, Point, PointSolver
+from ..requests import VOLUMETRIC, Keys, Point, PointSolver
 from . import pool
 from .dome import dome
-from .guards import impose
 from .keys import phase_index
 from .loops import FAILURES, LOOP_TEMPERATURE, PQ, PT
 from .pool import Engine
 from .pure_flash import PureFlash, pure_flash
+from .root_checks import impose
 
 # So many of the saturation table's intervals below the critical point have no root that is plainly right.
 _NEAR_CRITICAL = 4

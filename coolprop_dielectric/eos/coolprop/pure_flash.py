@@ -15,15 +15,15 @@ from CoolProp import CoolProp as CP
 from ..._base.caches import clearable
 from ...catalogue.records import WATERS
 from ...models.polarization import GAS_CONSTANT
-from ..backend import Keys
 from ..equilibrium import EDGE
 from ..limits import EquationLimits
+from ..requests import Keys
 from . import newton, pool
 from .dome import dome
-from .guards import impose
 from .keys import input_pair, mass_exponent, parameter
 from .loops import DT, FAILURES, FLAT, GAS, PQ, RHO, P, T, is_on_a_loop, rises
 from .pool import Engine
+from .root_checks import impose
 
 # How nearly a two-phase state must give its inputs back, as a share of the step from the liquid to the vapour.
 _SAME_SPLIT = 1e-7

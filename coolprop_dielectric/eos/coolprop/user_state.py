@@ -14,7 +14,7 @@ from ..._base.arrays import Array
 from ..._base.caches import clearable
 from ..._base.coolprop_versions import listed
 from ..._base.roots import close_bracket
-from ..registry import TRAITS
+from ..traits import TRAITS
 from . import pool
 from .loops import DT, FAILURES, GAS, PT
 

@@ -17,11 +17,11 @@ from CoolProp import CoolProp as CP
 
 from ...._base.caches import clearable
 from ....models.polarization import GAS_CONSTANT
-from ...backend import Names
 from ...coolprop import pool
 from ...coolprop.loops import DT, FAILURES, GAS
 from ...coolprop.pool import Engine
 from ...miscibility import PairKnowledge
+from ...requests import Names
 from .mixture import Departures, Mixture
 from .properties import derivatives
 from .reducing import Reducing

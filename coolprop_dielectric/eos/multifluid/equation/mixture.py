@@ -11,8 +11,8 @@ import numpy as np
 
 from ...._base.arrays import Array, Index, Mask, blocks, columns, product
 from ...._base.lazy import lazy
-from ...backend import Names
 from ...miscibility import Miscible, mix_in_fact
+from ...requests import Names
 from .reducing import Reducing
 from .residual import Residual
 from .terms import CriticalTerms

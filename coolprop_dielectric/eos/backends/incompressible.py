@@ -8,15 +8,16 @@ from functools import partial
 import numpy as np
 from CoolProp import CoolProp as CP
 
-from .._base.arrays import Array, Index, Mask
-from .._base.errors import Failures
-from ..composition.incompressible import BY_SOLUTE, COMPONENTS, SOLUTIONS, WATER, Solution, is_liquid_of, solution_of
-from ..models.polarization import GAS_CONSTANT
-from .backend import Backend, Feed, Fractions, Keys, Names, Point, PointSolver, Request
-from .coolprop.pool import set_concentration
-from .equilibrium import Equilibrium, Splits, gather
-from .limits import EquationRange
-from .rich_solutions import NO_PRESSURE, Surface, surface
+from ..._base.arrays import Array, Index, Mask
+from ..._base.errors import Failures
+from ...composition.incompressible import BY_SOLUTE, COMPONENTS, SOLUTIONS, WATER, Solution, is_liquid_of, solution_of
+from ...models.polarization import GAS_CONSTANT
+from ..backend import Backend
+from ..concentrated_solutions import NO_PRESSURE, Surface, surface
+from ..coolprop.pool import set_concentration
+from ..equilibrium import Equilibrium, Splits, gather
+from ..limits import EquationRange
+from ..requests import Feed, Fractions, Keys, Names, Point, PointSolver, Request
 
 # The highest pressure at which the rise of ε with it was measured.
 _HIGHEST_PRESSURE, _NO_LIMIT = 1e8, 1e9  # Pa, K
@@ -155,7 +156,7 @@ class IncompressibleBackend(Backend):
             density += 0 * _ask("T", asked, fluid)
 
         def reason(i: int) -> str:
-            return refusal or self.no_state(request, i, _why_not("Cpmass", asked, fluid, i))
+            return refusal or request.no_state(self.traits, i, _why_not("Cpmass", asked, fluid, i))
 
         failures, nothing = Failures(), np.full(request.size, np.nan)
         failures.add(np.isnan(density), reason)

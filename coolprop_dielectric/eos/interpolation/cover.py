@@ -11,9 +11,11 @@ import numpy as np
 
 from ..._base.arrays import ALL, Array, Mask, Selection, subdivide
 from ..._base.caches import clearable
-from ..backend import Backend, Feed, Fractions, Names, Request
+from ..backend import Backend
+from ..coolprop.pool import constants
 from ..multifluid.equation import density
-from ..multifluid.fast.box_stability import Spread, Uncleared, clear
+from ..requests import Feed, Fractions, Names, Request
+from .box_stability import Spread, Uncleared, clear
 from .boxes import MIXTURE_MARGINS, PURE_MARGINS, Margins, check_points, frame, halve
 from .patch import Box, Patch, Refusal
 
@@ -51,8 +53,6 @@ def _certify(
     backend: Backend, names: Names, fractions: Fractions, phase: str | None, box: Box, margins: Margins
 ) -> Patch | Refusal:
     """Return a patch for states that lie inside `box` by `margins`, if the box is one phase and the patch matches."""
-    from ..coolprop.pool import constants
-
     feed, mixture = Feed(names, np.array([fractions]).T), backend.mixture(names)
     volume = sum(x / constants(name).rho_critical for name, x in zip(names, fractions, strict=True))
 

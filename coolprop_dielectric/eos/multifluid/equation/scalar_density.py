@@ -9,8 +9,8 @@ import numpy as np
 
 from ...._base.caches import clearable
 from ...._base.roots import newton_density
-from ..equation.density import EXACT
-from ..equation.mixture import ABSENT, ROUNDING, VACUUM, Mixture
+from .density import EXACT
+from .mixture import ABSENT, ROUNDING, VACUUM, Mixture
 
 # From this far above the reducing temperature an isotherm has one root, and no non-analytic term counts.
 _HIGHEST_TAU = 0.8

@@ -3,13 +3,8 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from importlib import import_module
-from typing import TYPE_CHECKING, Any
 
 from .._base.errors import suggestion
-
-if TYPE_CHECKING:
-    from .backend import Backend
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,13 +39,8 @@ class Traits:
         """What follows "the equation of state" in a message."""
         return "" if self is DEFAULT else f" ({self.name})"
 
-    def open(self, **settings: Any) -> Backend:
-        module, _, name = self.home.partition(":")
-        backend: Backend = getattr(import_module(module, __package__), name)(self, **settings)
-        return backend
 
-
-_MULTIFLUID, _COOLPROP = ".multifluid.backend:MultiFluidBackend", ".coolprop.backend:CoolPropBackend"
+_MULTIFLUID, _COOLPROP = ".backends.multifluid:MultiFluidBackend", ".backends.coolprop:CoolPropBackend"
 DEFAULT = Traits("HEOS", _MULTIFLUID, is_reference=True, takes_patches=True, has_library_pairs=True)
 TRAITS = {
     traits.name: traits
@@ -66,7 +56,12 @@ TRAITS = {
         ),
         Traits("REFPROP", _COOLPROP, is_reference=True),
         Traits("PCPSAFT", _COOLPROP, has_saturation_slopes=False, is_saft=True),
-        Traits("INCOMP", ".incompressible:IncompressibleBackend", has_saturation_slopes=False, is_incompressible=True),
+        Traits(
+            "INCOMP",
+            ".backends.incompressible:IncompressibleBackend",
+            has_saturation_slopes=False,
+            is_incompressible=True,
+        ),
     )
 }
 

@@ -10,9 +10,9 @@ import numpy as np
 from .._base.arrays import Array, Index, columns
 from .._base.errors import Failures
 from .._base.roots import close_bracket
-from .backend import Request
 from .coolprop.keys import mass_exponent
 from .equilibrium import Equilibrium, Splits
+from .requests import Request
 
 _MATCH = 1e-10
 

@@ -16,8 +16,9 @@ from ..._base.arrays import Array, Mask, Selection, blocks, product, subdivide
 from ..._base.caches import clearable
 from ..._base.chebyshev import Interval
 from ..._base.errors import Failures
-from ..backend import Backend, Feed, Fractions, Names, Request
+from ..backend import Backend
 from ..equilibrium import Equilibrium, Splits
+from ..requests import Feed, Fractions, Names, Request
 
 _NODES = 25
 _ORDERS = np.arange(_NODES)

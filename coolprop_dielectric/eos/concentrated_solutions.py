@@ -12,8 +12,8 @@ from .._base.arrays import Array
 from .._base.errors import Failures
 from ..composition.incompressible import COMPONENTS, T_MIXED, WATER, Solution
 from ..models.polarization import GAS_CONSTANT
-from .backend import Request
 from .equilibrium import Equilibrium, Splits
+from .requests import Request
 
 NO_PRESSURE = "an incompressible liquid's density does not fix its pressure; give T and p"
 # The span to which the pure solutes' densities were fitted.

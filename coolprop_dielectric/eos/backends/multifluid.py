@@ -5,27 +5,24 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from ..._base.arrays import Array, blocks, columns
 from ..._base.errors import DielectricWarning, Failures, Notice
 from .. import search
-from ..backend import PRESSURE_AND_SLOPES, Feed, Names, Request
-from ..coolprop.backend import CoolPropBackend
 from ..equilibrium import Equilibrium, complete, gather
-from ..routes import FEWEST_FOR_SERIES
-from . import outputs
-from .equation import caloric, density, from_coolprop
-from .equation.mixture import ABSENT, Mixture
-from .equation.properties import derivatives
-from .equilibrium.flash_result import REASONS, Fault, FlashResult
-from .equilibrium.tp_flash import flash
-from .fast import series
-
-if TYPE_CHECKING:
-    from .estimated_pairs import EstimatedPairs
+from ..interpolation import helmholtz_series
+from ..interpolation.routes import FEWEST_FOR_SERIES
+from ..multifluid.equation import caloric, density, from_coolprop
+from ..multifluid.equation.mixture import ABSENT, Mixture
+from ..multifluid.equation.properties import derivatives
+from ..multifluid.phases.flash_result import REASONS, Fault, FlashResult
+from ..multifluid.phases.saturation import Saturation
+from ..multifluid.phases.tp_flash import flash
+from ..requests import PRESSURE_AND_SLOPES, Feed, Names, Request
+from . import multifluid_outputs
+from .coolprop import CoolPropBackend
 
 _OWN_KEYS = frozenset((*PRESSURE_AND_SLOPES, "speed_of_sound"))
 # Two solvers' densities that are this near belong to one state.
@@ -43,12 +40,6 @@ class MultiFluidBackend(CoolPropBackend):
 
     def mixture(self, names: Names) -> Mixture | None:
         return found if isinstance(found := self._equation(names), Mixture) else None
-
-    @property
-    def with_estimated_pairs(self) -> EstimatedPairs | None:
-        from .estimated_pairs import EstimatedPairs
-
-        return EstimatedPairs(self.traits, pairs=self.pairs) if self.traits.has_library_pairs else None
 
     def notices(self, names: Names, request: Request) -> tuple[Notice, ...]:
         if not isinstance(cause := self._equation(names), str) or (request.phase and "Q" not in request.inputs):
@@ -71,7 +62,9 @@ class MultiFluidBackend(CoolPropBackend):
         for index in (states[block] for block in blocks(states.size, _EVALUATED)):
             own_T, own_rho, x = T[index], rho[index], np.maximum(columns(feed.x, index), ABSENT)
             many, R = self.interpolate and index.size >= FEWEST_FOR_SERIES, mixture.gas_constant(x)
-            alpha = (many and series.derivatives(mixture, own_T, own_rho, x)) or derivatives(mixture, own_T, own_rho, x)
+            alpha = (many and helmholtz_series.derivatives(mixture, own_T, own_rho, x)) or derivatives(
+                mixture, own_T, own_rho, x
+            )
             rows = (
                 own_rho * R * own_T * (1 + alpha.delta),
                 own_rho * R * (1 + alpha.delta - alpha.delta_tau),
@@ -105,7 +98,7 @@ class MultiFluidBackend(CoolPropBackend):
 
     @np.errstate(all="ignore")
     def with_outputs(self, feed: Feed, request: Request, found: Equilibrium) -> Equilibrium:
-        values = {key: outputs.read(self, feed, request, found, key) for key in request.outputs}
+        values = {key: multifluid_outputs.read(self, feed, request, found, key) for key in request.outputs}
         why = "it has no value for two phases" if found.two_phase.size else "it has no value for this mixture or state"
         return replace(found, outputs=values, output_errors=dict.fromkeys(values, why))
 
@@ -117,8 +110,6 @@ class MultiFluidBackend(CoolPropBackend):
         if inputs.keys() in search.WITH_DENSITY or (mixture.corrected and inputs.keys() in search.WITH_ENERGY):
             return search.solve(self, feed, request)
         if inputs.keys() in ({"T", "Q"}, {"P", "Q"}):
-            from .equilibrium.saturation import Saturation
-
             given = inputs["T" if "T" in inputs else "P"]
             return self._result(feed, request, Saturation(mixture, "T" in inputs).solve(given, inputs["Q"], feed.x))
         found = self._checked(mixture, feed, request)
@@ -130,7 +121,7 @@ class MultiFluidBackend(CoolPropBackend):
         self, feed: Feed, request: Request, result: FlashResult, earlier: Failures | None = None
     ) -> Equilibrium:
         failures = Failures(earlier)
-        failures.add(np.isnan(result.rho), lambda i: self.no_state(request, i, REASONS[Fault(result.faults[i])]))
+        failures.add(np.isnan(result.rho), lambda i: request.no_state(self.traits, i, REASONS[Fault(result.faults[i])]))
         return Equilibrium(result.T, result.p, result.rho, self.gas_constant(feed), failures, result.splits)
 
     def _checked(self, mixture: Mixture, feed: Feed, request: Request) -> Equilibrium:

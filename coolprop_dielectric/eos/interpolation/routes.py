@@ -14,17 +14,17 @@ from itertools import count
 
 import numpy as np
 
-from .._base.arrays import Array
-from .._base.caches import clearable
-from .._base.errors import Failures
-from .backend import Backend, Feed, Fractions, Keys, Names, Point, Request
-from .equilibrium import Equilibrium, Splits, complete
-from .multifluid.equation import density
-from .multifluid.equation.mixture import Mixture, spread_out
-from .multifluid.equilibrium.tp_flash import flash
-from .multifluid.fast import groups, scalar_density
-from .patches import saturation_series
-from .patches.cover import cover
+from ..._base.arrays import Array
+from ..._base.caches import clearable
+from ..._base.errors import Failures
+from ..backend import Backend
+from ..equilibrium import Equilibrium, Splits, complete
+from ..multifluid.equation import density, scalar_density
+from ..multifluid.equation.mixture import Mixture, spread_out
+from ..multifluid.phases.tp_flash import flash
+from ..requests import Feed, Fractions, Keys, Names, Point, Request
+from . import analysis_groups, saturation_series
+from .cover import cover
 
 # Each threshold is near the measured break-even of the work that a route does before its first state.
 # Clearing a cell costs about as much as this many single stability tests.
@@ -76,7 +76,7 @@ def by_cell(backend: Backend, feed: Feed, request: Request) -> Equilibrium | Non
     mixture, fractions, T, p = backend.mixture(feed.names), _fractions(feed), request.inputs["T"], request.inputs["P"]
     if mixture is None or not _is_repeated((mixture, fractions)):
         return None
-    if not all(map(partial(groups.stable_cell, mixture, fractions), T.tolist(), p.tolist())):
+    if not all(map(partial(analysis_groups.stable_cell, mixture, fractions), T.tolist(), p.tolist())):
         return None
     # The same arithmetic as the flash's, so that earlier calls change no digit.
     return _one_phase(backend, feed, T, p, density.densities(mixture, T, p, spread_out(feed.x, slice(None), T.size)))
@@ -89,7 +89,9 @@ def by_group(backend: Backend, feed: Feed, request: Request) -> Equilibrium | No
     if (mixture := backend.mixture(feed.names)) is None or (request.phase and not request.branch):
         return None
     T, p = request.inputs["T"], request.inputs["P"]
-    return _one_phase(backend, feed, T, p, groups.densities(mixture, T, p, feed.x, request.branch, FEWEST_GROUPED))
+    return _one_phase(
+        backend, feed, T, p, analysis_groups.densities(mixture, T, p, feed.x, request.branch, FEWEST_GROUPED)
+    )
 
 
 def by_patch(backend: Backend, feed: Feed, request: Request) -> Equilibrium | None:
@@ -179,7 +181,7 @@ def _density(mixture: Mixture, x: Fractions, T: float, p: float, phase: str | No
         return math.nan
     if phase == "gas" and isotherms.has_one_root(T):
         return isotherms.density(T, p)
-    if may_cache and _is_repeated((mixture, x)) and (cell := groups.stable_cell(mixture, x, T, p, phase)):
+    if may_cache and _is_repeated((mixture, x)) and (cell := analysis_groups.stable_cell(mixture, x, T, p, phase)):
         return isotherms.density(T, p, *cell)
     state = np.array([T]), np.array([p]), np.array([x]).T
     with np.errstate(all="ignore"):

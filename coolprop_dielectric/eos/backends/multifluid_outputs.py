@@ -8,10 +8,11 @@ import numpy as np
 from CoolProp import CoolProp as CP
 
 from ..._base.arrays import Array, columns
-from ..backend import Backend, Feed, Request
+from ..backend import Backend
 from ..coolprop.keys import ALONG_SATURATION, is_fixed_by_composition, phase_index
 from ..equilibrium import Equilibrium
-from .equation.mixture import ABSENT
+from ..multifluid.equation.mixture import ABSENT
+from ..requests import Feed, Request
 
 # The phases together have the sum of these.
 _ADDITIVE = {f"{name}{basis}" for name in ("H", "S", "U", "G", "Helmholtz") for basis in ("molar", "mass")}

@@ -13,7 +13,7 @@ import numpy as np
 
 from ...._base.arrays import Array, Index, Mask, blocks
 from ...._base.caches import clearable
-from ...backend import Fractions
+from ...requests import Fractions
 from ..equation.mixture import ABSENT, Mixture, spread_out
 from .coexistence import (
     LIQUID,

@@ -6,14 +6,14 @@ from functools import partial
 
 import numpy as np
 
-from ...._base import chebyshev
-from ...._base.arrays import Array, average, blocks, by_blocks, product
-from ...._base.chebyshev import Interval
-from ...._base.roots import newton_density
-from ...patches.patch import Refusal
-from ..equation.mixture import ABSENT, VACUUM, Mixture
-from ..equation.properties import Derivatives
+from ..._base import chebyshev
+from ..._base.arrays import Array, average, blocks, by_blocks, product
+from ..._base.chebyshev import Interval
+from ..._base.roots import newton_density
+from ..multifluid.equation.mixture import ABSENT, VACUUM, Mixture
+from ..multifluid.equation.properties import Derivatives
 from .box_stability import Cleared, Spread
+from .patch import Refusal
 
 _Tails = dict[int, float]
 

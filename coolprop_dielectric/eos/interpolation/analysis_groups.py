@@ -7,16 +7,16 @@ from functools import lru_cache, partial
 
 import numpy as np
 
-from ...._base.arrays import Array, Index, Mask, Selection, blocks, by_blocks, subdivide
-from ...._base.caches import clearable
-from ...backend import Fractions
-from ...patches.boxes import MIXTURE_MARGINS, frame, halve
-from ...patches.patch import Box, Refusal
-from ..equation import density
-from ..equation.mixture import Mixture, spread_out
-from ..equilibrium.tp_flash import CHUNK
-from . import series
+from ..._base.arrays import Array, Index, Mask, Selection, blocks, by_blocks, subdivide
+from ..._base.caches import clearable
+from ..multifluid.equation import density
+from ..multifluid.equation.mixture import Mixture, spread_out
+from ..multifluid.phases.tp_flash import CHUNK
+from ..requests import Fractions
+from . import helmholtz_series
 from .box_stability import Cleared, Spread, Uncleared, clear
+from .boxes import MIXTURE_MARGINS, frame, halve
+from .patch import Box, Refusal
 
 # Rows that are grouped together at most, which bounds the memory for copies.
 _SLAB = 2**20
@@ -44,7 +44,7 @@ def densities(mixture: Mixture, T: Array, p: Array, x: Array, branch: str | None
         framed = frame(tight, MIXTURE_MARGINS)
         verdict = Uncleared(0) if isinstance(framed, Refusal) else clear(mixture, *framed, spread, branch)
         if isinstance(verdict, Cleared):
-            found = series.densities(mixture, T, p, x, verdict, spread)
+            found = helmholtz_series.densities(mixture, T, p, x, verdict, spread)
             if isinstance(found, Refusal):
                 lower = halve(tight, found, MIXTURE_MARGINS, T, p) if T.size >= _WORTH_IF_ROUGH * fewest else None
                 if lower is not None:

@@ -14,14 +14,16 @@ from ..._base.coolprop_versions import CUBICS_FIND_PHASES
 from ..._base.errors import DielectricWarning, Notice
 from ..._base.lazy import lazy
 from .. import search
-from ..backend import PRESSURE_AND_SLOPES, Backend, Feed, Fractions, Keys, Names, PointSolver, Request
+from ..backend import Backend
+from ..coolprop import flash, pool, pure
+from ..coolprop.flash import AnalysisStates, Worksheet
+from ..coolprop.keys import reader
+from ..coolprop.pool import Analysis, Engine
+from ..coolprop.saft import require_feos
 from ..equilibrium import Equilibrium
 from ..limits import EquationRange
 from ..miscibility import mix_in_fact
-from . import flash, pool, pure
-from .flash import AnalysisStates, Worksheet
-from .keys import reader
-from .pool import Analysis, Engine
+from ..requests import PRESSURE_AND_SLOPES, Feed, Fractions, Keys, Names, PointSolver, Request
 
 _STEP = 1e-5
 
@@ -30,8 +32,6 @@ class CoolPropBackend(Backend):
     @lazy
     def engine(self) -> Engine:
         if self.traits.is_saft:
-            from .saft import require_feos
-
             require_feos()
         return Engine(self.traits, self.parameters)
 
@@ -93,13 +93,13 @@ class CoolPropBackend(Backend):
             # CoolProp's own can miss a second phase, and does not take p.
             return search.solve(self, feed, request)
         sheet, groups = Worksheet(request), self._by_analysis(feed, request.size)
-        flash.flash_groups(self, sheet, request, groups)
+        flash.flash_groups(sheet, request, groups)
         if self.pairs.miscible and request.inputs.keys() == {"T", "P"} and (joined := self._false_liquids(sheet)):
             for i in joined:
                 del sheet.splits[i]
                 sheet.rho[i] = np.nan
             again = [(analysis, some) for analysis, index in groups if (some := np.intersect1d(index, joined)).size]
-            flash.flash_groups(self, sheet, replace(request, phase="liquid"), again)
+            flash.flash_groups(sheet, replace(request, phase="liquid"), again)
         return sheet.freeze(feed.names, self.gas_constant(feed))
 
     def _false_liquids(self, sheet: Worksheet) -> list[int]:

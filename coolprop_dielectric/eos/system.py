@@ -14,14 +14,18 @@ import numpy as np
 from .._base.arrays import ALL, Array, Mask, average, columns
 from .._base.errors import CompositionWarning, Failures
 from .._base.lazy import lazy
-from . import by_mass, routes, stand_ins, superfluid
-from .backend import PRESSURE_AND_SLOPES, Backend, Feed, Fractions, Keys, Names, Point, PointSolver, Request
+from . import mass_units, stand_ins, superfluid
+from .backend import Backend
+from .backends.estimated_pairs import EstimatedPairs
 from .coolprop.dome import Dome, dome
-from .coolprop.guards import is_false_root
 from .coolprop.keys import input_pair
 from .coolprop.pool import REFERENCE, Analysis, Engine, constants, refusal
+from .coolprop.root_checks import is_false_root
 from .equilibrium import Equilibrium, Splits, gather
+from .interpolation import routes
 from .limits import EquationLimits, EquationRange
+from .multifluid.phases.saturation import stable_line
+from .requests import PRESSURE_AND_SLOPES, Feed, Fractions, Keys, Names, Point, PointSolver, Request
 from .stand_ins import FeedGroup
 
 _DENSITY_SLOPES = ("d(Dmolar)/d(T)|P", "d(Dmolar)/d(P)|T")
@@ -43,6 +47,10 @@ class EquationOfState:
     def __init__(self, backend: Backend, names: Names, blend: str | None = None, trace_limit: float = 0.0) -> None:
         self.backend, self.names = backend, names
         self._blend, self._trace_limit = blend, trace_limit
+        # The backend for the gases that this one cannot pair.
+        self._estimated = (
+            EstimatedPairs(backend.traits, pairs=backend.pairs) if backend.traits.has_library_pairs else None
+        )
 
     @lazy
     def pure_name(self) -> str | None:
@@ -131,7 +139,7 @@ class EquationOfState:
         input_pair(*request.inputs)
         failures = Failures(earlier)
         if "Qmass" in request.inputs and not self.pure_name and request.inputs.keys() & {"T", "P"}:
-            return by_mass.at_mass_quality(self.flash, self._constants[3], x, request, failures)
+            return mass_units.at_mass_quality(self.flash, self._constants[3], x, request, failures)
         groups = self._groups(x, *request.inputs.values(), failures=failures)
         found = gather(request, len(self.names), [(g.states, self._flash(g, request)) for g in groups], failures)
         if request.with_phases and found.splits.states.size and self.pure_name and len(self.names) > 1:
@@ -142,14 +150,14 @@ class EquationOfState:
         """Return one group's states, in the user's components and with their masses."""
         own = request if group.states is ALL else request.take(group.states)
         ratio = self._mass_ratio(group)
-        if group.unpaired and (other := self.backend.with_estimated_pairs):
-            return other.gases(group.feed, own, group.unpaired)
-        found = routes.solve(self.backend, group.feed, own if ratio is None else by_mass.for_backend(own, ratio))
+        if group.unpaired and self._estimated:
+            return self._estimated.gases(group.feed, own, group.unpaired)
+        found = routes.solve(self.backend, group.feed, own if ratio is None else mass_units.for_backend(own, ratio))
         if group.feed.names == (superfluid.HELIUM,):
             found = superfluid.mend(own, found)
         splits, outputs = found.splits, dict(found.outputs)
         if ratio is not None:
-            outputs = {key: by_mass.from_backend(key, values, ratio) for key, values in outputs.items()}
+            outputs = {key: mass_units.from_backend(key, values, ratio) for key, values in outputs.items()}
         if splits.states.size:
             liquid, vapor, third = (
                 group.unfold(x, splits.states) for x in (splits.x_liquid, splits.x_vapor, splits.x_third)
@@ -159,7 +167,7 @@ class EquationOfState:
             if "Q" in outputs:
                 outputs["Q"][splits.states] = splits.quality
             if "Qmass" in outputs and not self.pure_name:
-                outputs["Qmass"][splits.states] = by_mass.mass_quality(splits, self._constants[3], group.x)
+                outputs["Qmass"][splits.states] = mass_units.mass_quality(splits, self._constants[3], group.x)
         notes = [
             f"{self.backend.traits.name} cannot pair the trace of {name} with the other components, so the equation of "
             f"state counts it as {stand_in}; the uncertainty includes that"
@@ -194,7 +202,7 @@ class EquationOfState:
         return error if error.any() else None
 
     def _backend_of(self, group: FeedGroup) -> Backend:
-        return (group.unpaired and self.backend.with_estimated_pairs) or self.backend
+        return self._estimated if group.unpaired and self._estimated else self.backend
 
     def _mass_ratio(self, group: FeedGroup) -> Array | None:
         """Return the true molar mass over the backend's; None without stand-ins."""
@@ -230,8 +238,6 @@ class EquationOfState:
         if group.unpaired:
             raise ValueError(group.unpaired)
         if mixture := self.backend.mixture(group.feed.names):
-            from .multifluid.equilibrium.saturation import stable_line
-
             return stable_line(mixture.splitting, group.feed.x, Q)
         T = (self._constants[0] @ x) * (_ALONG_PURE if len(group.feed.names) == 1 else _ALONG_MIXTURE)
         found = self.flash(x, Request({"T": T, "Q": np.full(T.size, Q)}))
@@ -244,7 +250,7 @@ class EquationOfState:
         for group in self._groups(x, T, rho, failures=Failures()):
             rows = self._backend_of(group).evaluate(group.feed, T[group.states], rho[group.states], keys)
             if (ratio := self._mass_ratio(group)) is not None:
-                rows = np.array([by_mass.from_backend(key, row, ratio) for key, row in zip(keys, rows, strict=True)])
+                rows = np.array([mass_units.from_backend(key, row, ratio) for key, row in zip(keys, rows, strict=True)])
             if group.feed.names == (superfluid.HELIUM,):
                 rows[:, superfluid.is_too_cold(T[group.states])] = np.nan
             values[:, group.states] = rows
@@ -285,7 +291,9 @@ class EquationOfState:
             return [FeedGroup(states, Feed((self.pure_name,), np.ones((1, 1))), x, [0] * len(self.names))]
         if not self.pure_name:
             self.backend.refresh(self.names)
-        groups = stand_ins.groups(self.backend, self.names, x, states, self._trace_limit, failures if by_row else None)
+        groups = stand_ins.groups(
+            self.backend, self._estimated, self.names, x, states, self._trace_limit, failures if by_row else None
+        )
         # A stand-in brings pairs of its own.
         for names in {group.feed.names for group in groups if group.stand_ins}:
             self.backend.refresh(names)

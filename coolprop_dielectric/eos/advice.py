@@ -7,9 +7,10 @@ from itertools import combinations
 from ..catalogue import registry
 from ..catalogue.records import WATERS
 from ..composition import incompressible
-from .backend import Backend, Names
+from .backend import Backend
 from .coolprop import pool
-from .registry import DEFAULT, TRAITS
+from .requests import Names
+from .traits import DEFAULT, TRAITS
 
 
 def _may_split(names: Names) -> bool:

@@ -6,15 +6,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...._base.arrays import Array, Mask
-from ...patches.boxes import Margins, interior, perimeter
-from ...patches.patch import Box
-from ..equation import density
-from ..equation.mixture import ABSENT, Mixture
-from ..equation.properties import Detail, Fugacities, fugacities_at
-from ..equilibrium.ice import would_freeze
-from ..equilibrium.phase_state import PhaseState, TangentPlane
-from ..equilibrium.stability import UNSTABLE, Trials, is_near, minimise_tpd, trials
+from ..._base.arrays import Array, Mask
+from ..multifluid.equation import density
+from ..multifluid.equation.mixture import ABSENT, Mixture
+from ..multifluid.equation.properties import Detail, Fugacities, fugacities_at
+from ..multifluid.phases.ice import would_freeze
+from ..multifluid.phases.phase_state import PhaseState, TangentPlane
+from ..multifluid.phases.stability import UNSTABLE, Trials, is_near, minimise_tpd, trials
+from .boxes import Margins, interior, perimeter
+from .patch import Box
 
 # The least (∂p/∂ρ)/RT between the box's densities, and the least curvature of G/RT in composition over an ideal
 # mixture's. Below them a boiling line or a critical point is near.

@@ -9,12 +9,13 @@ import numpy as np
 
 from ..._base.arrays import Array
 from ..._base.errors import EstimateWarning, Failures
-from ..backend import PRESSURE_AND_SLOPES, Backend, Feed, Names, Request, Unsupported
+from ..backend import Backend
 from ..equilibrium import Equilibrium, gather
-from .backend import MultiFluidBackend
-from .equation import from_coolprop
-from .equation.mixture import ABSENT, Mixture
-from .equation.properties import derivatives
+from ..multifluid.equation import from_coolprop
+from ..multifluid.equation.mixture import ABSENT, Mixture
+from ..multifluid.equation.properties import derivatives
+from ..requests import PRESSURE_AND_SLOPES, Feed, Names, Request, Unsupported
+from .multifluid import MultiFluidBackend
 
 # Relative standard uncertainties of the density.
 _WARNED, _REFUSED = 1e-3, 2e-2

@@ -1,0 +1,1 @@
+"""The backends, one for each `home` in `eos/traits.py`."""
