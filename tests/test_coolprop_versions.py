@@ -65,11 +65,13 @@ def test_what_is_lacking_is_refused_with_the_version_that_has_it(call, first):
 
 
 @pytest.mark.parametrize(("fluid", "inputs"), [(BINARY, {"T": 170, "p": 1.5e6}), ("Methane", {"T": 150, "rho": 1e4})])
-def test_a_cubics_two_phases_are_found_or_said_to_be_unchecked(fluid, inputs):
+def test_a_cubics_two_phases_are_found_or_refused(fluid, inputs):
+    arrays = {name: [value] for name, value in inputs.items()}
     with warnings.catch_warnings(record=True, action="always", category=DielectricWarning) as caught:
-        state = Fluid(fluid, backend="PR").state(**inputs)
-    assert any("unchecked" in str(each.message) for each in caught) == (VERSION < (8, 0))
-    assert VERSION < (8, 0) or state.phase == "two-phase"
+        state = Fluid(fluid, backend="PR").state(**arrays)
+    assert any("does not look for a second phase" in str(each.message) for each in caught) == (VERSION < (8, 0))
+    assert "is two-phase" in state.status[0]
+    assert VERSION < (8, 0) or state.phase[0] == "two-phase"
 
 
 def test_no_alias_is_a_piece_of_a_chemical_name():
