@@ -13,11 +13,11 @@ from types import ModuleType
 from typing import Any
 
 _PACKAGE = "coolprop_dielectric"
-_ERRORS = ("Failures", "CompositionWarning", "DielectricWarning", "EstimateWarning", "RangeWarning")
+_WARNINGS = ("CompositionWarning", "DielectricWarning", "EstimateWarning", "RangeWarning")
 # The modules that version 1 names and that are gone. Each of their names is now in another module, or is None if
 # only its objects' attributes are read.
 _RETIRED: dict[str, dict[str, tuple[str, str] | None]] = {
-    "_errors": {name: ("_base.errors", name) for name in _ERRORS},
+    "_errors": {"Failures": ("_base.failures", "Failures"), **{name: ("_base.errors", name) for name in _WARNINGS}},
     "_labels": {"_relabel": ("_base.labels", "relabel")},
     "_uncertainty": {"Estimate": ("_base.uncertainty", "Estimate")},
     "core": {},

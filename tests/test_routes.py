@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 from coolprop_dielectric import Fluid, PropsSI, clear_caches
-from coolprop_dielectric._base.errors import Failures
+from coolprop_dielectric._base.failures import Failures
 from coolprop_dielectric.eos.backend import Backend
 from coolprop_dielectric.eos.equilibrium import Equilibrium, Splits
 from coolprop_dielectric.eos.interpolation import routes

@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from .arrays import Array, Mask, as_floats, common_shape, flat
-from .errors import Failures
+from .failures import Failures
 
 # Readings under vacuum scatter this far below ε = 1, and this many pascals around zero.
 VACUUM_NOISE, VACUUM_PRESSURE = 1e-5, 100.0

@@ -10,7 +10,8 @@ from typing import Any
 import numpy as np
 
 from .._base.arrays import Array, Index, Shape, as_floats, common_shape, product
-from .._base.errors import Failures, suggestion
+from .._base.errors import suggestion
+from .._base.failures import Failures
 from .._base.lazy import lazy
 from ..catalogue import coolprop_names
 from ..catalogue.records import FluidRecord, ModelRecord

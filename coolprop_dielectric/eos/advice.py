@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from itertools import combinations
 
+from .._base.messages import Advice
 from ..catalogue import registry
 from ..catalogue.records import WATERS
 from ..composition import incompressible
@@ -23,18 +24,18 @@ def _may_split(names: Names) -> bool:
 
 
 def remedies(backend: Backend, names: Names) -> str:
-    """Return a sentence to append, or nothing."""
+    """Return the advice, or nothing."""
 
     def has(traits_name: str) -> bool:
         return pool.refusal(pool.Engine(TRAITS[traits_name]), names) is None
 
     fluids, ways = registry.current().fluids, []
     if incompressible.is_liquid_of(names):
-        ways.append("use backend='INCOMP' for the liquid")
+        ways.append(Advice.USE_INCOMP.text())
     if backend.traits is not DEFAULT and has(DEFAULT.name):
-        ways.append(f"use backend={DEFAULT.name!r}")
+        ways.append(Advice.USE_BACKEND.text(backend=DEFAULT.name))
     if not backend.traits.is_saft and all(name in fluids and fluids[name].saft for name in names):
-        ways.append("use backend='PCPSAFT'")
+        ways.append(Advice.USE_BACKEND.text(backend="PCPSAFT"))
     if not backend.traits.is_cubic and has("PR") and not _may_split(names):
-        ways.append("use backend='PR', whose liquids are about 20 % uncertain")
-    return f". You can {'; or '.join(ways)}" if ways else ""
+        ways.append(Advice.USE_CUBIC.text())
+    return Advice.OTHER_BACKENDS.text(ways="; or ".join(ways)) if ways else ""

@@ -2,20 +2,20 @@
 
 from __future__ import annotations
 
-from functools import cache
+from functools import cache, partial
 
 import numpy as np
 from CoolProp import CoolProp as CP
 from numpy.polynomial import polynomial
 
 from .._base.arrays import Array
-from .._base.errors import Failures
+from .._base.failures import Failures, Reason
+from .._base.messages import Fault
 from ..composition.incompressible import COMPONENTS, T_MIXED, WATER, Solution
 from ..models.polarization import GAS_CONSTANT
 from .equilibrium import Equilibrium, Splits
 from .requests import Request
 
-NO_PRESSURE = "an incompressible liquid's density does not fix its pressure; give T and p"
 # The span to which the pure solutes' densities were fitted.
 _PURE_RANGE = (250.0, 373.15)  # K
 # In that span no polyol's vapour pressure is above this share of water's.
@@ -81,22 +81,23 @@ class Surface:
     def flash(self, w: Array, request: Request, components: int) -> Equilibrium:
         """Nothing but the density is known of these liquids."""
         inputs, solute, failures = request.inputs, self._solution.solute, Failures()
-        nothing, name = np.full(w.size, np.nan), f"{solute} above {100 * self._solution.highest:g} % by mass"
+        nothing, percent = np.full(w.size, np.nan), 100 * self._solution.highest
+        reason = partial(Reason, solute=solute, percent=percent)
         T, p = inputs.get("T", nothing), inputs.get("P", nothing)
         has_density = inputs.keys() == {"T", "Dmolar"}
-        failures.add(np.isnan(T + p), NO_PRESSURE if has_density else f"{name} takes T and p")
+        failures.add(np.isnan(T + p), reason(Fault.NO_PRESSURE if has_density else Fault.CONCENTRATED_INPUTS))
         low, high = np.where(w < 1, np.array([[self.T_min], [self.T_max]]), np.array([_PURE_RANGE]).T)
         (x, mass), density = self._moles(w), self.mass_density(w, T)
         rho = failures.refuse(
             inputs["Dmolar"] if has_density else density / mass + 0 * p,
             (T < low) | (T > high),
-            lambda i: f"the density of {name} is known from {low[i]:.5g} to {high[i]:.5g} K, not at {T[i]:.6g} K",
+            reason(Fault.CONCENTRATED_OUT_OF_RANGE, low=low, high=high, T=T),
         )
         boiling = np.maximum(x[0], _VOLATILITY) * np.exp(np.interp(-1 / T, *_vapor_pressure_of_water()))
-        rho = failures.refuse(rho, p < boiling, lambda i: f"{name} may boil at {T[i]:.6g} K below {boiling[i]:.3g} Pa")
+        rho = failures.refuse(rho, p < boiling, reason(Fault.CONCENTRATED_MAY_BOIL, T=T, p=boiling))
         known = {"Dmolar": rho, "Dmass": rho * mass, "molar_mass": mass + 0 * rho, "Z": p / (rho * GAS_CONSTANT * T)}
         outputs = {key: known.get(key, nothing) for key in request.outputs}
-        errors = dict.fromkeys(outputs, f"it does not have {name}")
+        errors = dict.fromkeys(outputs, f"it does not have {solute} above {percent:g} % by mass")
         return Equilibrium(T, p, rho, np.array([GAS_CONSTANT]), failures, Splits.none(components), outputs, errors)
 
 

@@ -9,7 +9,9 @@ from typing import NamedTuple
 import numpy as np
 
 from .._base.arrays import ALL, Array, Index, Mask, Selection, among
-from .._base.errors import Failures, Notice
+from .._base.errors import Notice
+from .._base.failures import Failures
+from .phase_kinds import PhaseCode, PhaseCodes
 from .requests import Feed, Request
 
 # A density that was computed from a saturated state may land this far inside the dome.
@@ -150,6 +152,15 @@ class Equilibrium:
             outputs={key: blanked(values) for key, values in self.outputs.items()},
         )
 
+    def phase_codes(self, as_one_phase: PhaseCodes) -> PhaseCodes:
+        """Return each state's code, from the one that it would have as a single phase."""
+        codes, splits = as_one_phase.copy(), self.splits
+        codes[np.isnan(self.rho)] = PhaseCode.FAILED
+        codes[splits.states] = np.where(splits.quality < 0.5, PhaseCode.LIQUID, PhaseCode.GAS)
+        codes[self.two_phase] = PhaseCode.TWO_PHASE
+        codes[splits.states[splits.three_phases]] = PhaseCode.THREE_PHASE
+        return codes
+
     @property
     def Z(self) -> Array:
         """Always p/(ρRT). CoolProp's own Z is not that in a two-phase state."""
@@ -175,8 +186,7 @@ def gather(
     # A later part takes the place of an earlier one.
     for index, part in reversed(parts):
         failed = np.flatnonzero(np.isnan(rho[index]) | np.isnan(part.p))
-        states = among(index, failed)
-        failures.add(states, dict(zip(states.tolist(), part.failures.reasons(failed), strict=True)).__getitem__)
+        failures.adopt_from_part(among(index, failed), part.failures, failed)
     each = ((index, part.splits) for index, part in parts if part.splits.states.size)
     splits = [own._replace(states=among(index, own.states)) for index, own in each]
     constants = [part.gas_constant for part in found]

@@ -10,6 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from .._base.arrays import Array, Mask
+from .._base.messages import Caveat
 
 # Limits of T are stretched by this share, so that 273.15 K is inside a range that starts at 273.16 K.
 _ROUNDING = 1e-4
@@ -88,9 +89,11 @@ class EquationLimits:
         if told is not None and not (outside := outside & ~told).any():
             return None
         i = int(outside.argmax())
-        return (
-            f"{T[i]:.6g} K and {p[i]:.6g} Pa is outside the range of the {self._backend} equation of state, "
-            f"{T_min[i] / (1 - _ROUNDING):.5g} to {T_max[i] / (1 + _ROUNDING):.5g} K and up to {p_max[i] / 1e6:.4g} "
-            "MPa. What comes from it is an extrapolation, for which the uncertainty has a judged term; epsilon from T "
-            "and a known density does not depend on it"
+        return Caveat.BEYOND_EQUATION.text(
+            T=T[i],
+            p=p[i],
+            backend=self._backend,
+            T_min=T_min[i] / (1 - _ROUNDING),
+            T_max=T_max[i] / (1 + _ROUNDING),
+            MPa_max=p_max[i] / 1e6,
         )

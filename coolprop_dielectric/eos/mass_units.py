@@ -8,7 +8,8 @@ from dataclasses import replace
 import numpy as np
 
 from .._base.arrays import Array, Index, columns
-from .._base.errors import Failures
+from .._base.failures import Failures
+from .._base.messages import Fault
 from .._base.roots import close_bracket
 from .coolprop.keys import mass_exponent
 from .equilibrium import Equilibrium, Splits
@@ -57,6 +58,6 @@ def at_mass_quality(
     Q = failures.refuse(
         np.where(inside, Q, wanted),
         inside & ~(np.abs(missed) <= _MATCH),
-        "no vapour fraction by moles was found that gives this one by mass",
+        Fault.NO_MOLAR_QUALITY,
     )
     return flash(x, replace(request, inputs={**others, "Q": Q}), failures)

@@ -4,11 +4,13 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from .._base.arrays import Array, Index, Mask, columns
+from .._base.failures import Reason
+from .._base.messages import Advice, Fault, Sentence
 from .traits import Traits
 
 Names = tuple[str, ...]
@@ -28,14 +30,14 @@ def in_order(keys: Iterable[str]) -> Keys:
 
 
 class Unsupported(ValueError):
-    """A backend lacks a component or a pair. `cause` also suits a caller who has given T and the density."""
+    """A backend lacks a component or a pair. `sentence` also suits a caller who has given T and the density."""
 
-    def __init__(self, cause: str) -> None:
-        super().__init__(cause)
-        self.cause = cause
+    def __init__(self, sentence: Sentence) -> None:
+        super().__init__(sentence)
+        self.sentence = sentence
 
     def __str__(self) -> str:
-        return f"{self.cause}. From T and the density, epsilon needs no backend"
+        return str(self.sentence.with_advice(Advice.BY_DENSITY.text()))
 
 
 class Feed(NamedTuple):
@@ -92,10 +94,12 @@ class Request:
             return None
         return "liquid" if self.phase.endswith("liquid") else "gas"
 
-    def no_state(self, traits: Traits, i: int, why: str) -> str:
-        """Return the message for a state that a backend could not solve."""
-        inputs = ", ".join(f"{key} = {values[i]:.8g}" for key, values in self.inputs.items())
-        return f"the equation of state{traits.label} found no state at {inputs}: {why}"
+    def no_state(self, traits: Traits, fault: Fault, **numbers: Any) -> Reason:
+        """Return the reason for states that a backend could not solve, which shows each one's inputs."""
+        return Reason(fault, backend=traits.label, inputs=self._inputs_of, **numbers)
+
+    def _inputs_of(self, i: int) -> str:
+        return ", ".join(f"{key} = {values[i]:.8g}" for key, values in self.inputs.items())
 
     def take(self, index: Index | Mask | slice) -> Request:
         return replace(self, inputs={key: values[index] for key, values in self.inputs.items()})

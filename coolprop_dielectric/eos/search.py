@@ -7,7 +7,8 @@ from functools import partial
 import numpy as np
 
 from .._base.arrays import Array, Index
-from .._base.errors import Failures
+from .._base.failures import Failures
+from .._base.messages import Fault
 from .._base.roots import find_crossing
 from ..models.polarization import GAS_CONSTANT
 from .backend import Backend
@@ -75,9 +76,7 @@ class _FlashSearch:
         self._read = () if self._key == "Dmolar" else (self._key,)
         self._parts: list[tuple[Index, Equilibrium]] = []
         self._failures, vacuum = Failures(), (self.target == 0) & (not self._read)
-        self._failures.add(
-            vacuum, lambda i: request.no_state(backend.traits, i, "a vacuum has no pressure and no phase")
-        )
+        self._failures.add(vacuum, request.no_state(backend.traits, Fault.VACUUM))
         self.is_open, self.is_narrow = ~vacuum, np.zeros(request.size, dtype=bool)
 
     def _flash(
@@ -109,7 +108,8 @@ class _FlashSearch:
             return
         found, excess = self._flash(index, key, values[usable], True, tuple(self._request.outputs))
         same, splits = np.abs(excess) < tolerance, found.splits
-        self._failures.add(index[np.isnan(found.rho)], lambda i: found.failures.reasons(np.searchsorted(index, [i]))[0])
+        failed = np.flatnonzero(np.isnan(found.rho))
+        self._failures.adopt_from_part(index[failed], found.failures, failed)
         kept = np.where(same, 1.0, np.nan)
         numbers = kept * found.T, kept * found.p, kept * (found.rho if self._read else self.target[index])
         outputs = {key: kept * values for key, values in found.outputs.items()}
@@ -121,6 +121,6 @@ class _FlashSearch:
         self.is_narrow[index[splits.states]] = np.abs(splits.x_vapor - splits.x_liquid).max(axis=0) < _ALIKE
 
     def result(self) -> Equilibrium:
-        why = f"no stable state of one or two phases has this {'value' if self._read else 'density'}"
-        self._failures.add(self.is_open, lambda i: self._request.no_state(self._backend.traits, i, why))
+        what = "value" if self._read else "density"
+        self._failures.add(self.is_open, self._request.no_state(self._backend.traits, Fault.NOT_FOUND, what=what))
         return gather(self._request, len(self._feed.names), self._parts, self._failures)

@@ -11,7 +11,8 @@ import numpy as np
 from .._base.arrays import Array, Index, Mask, Selection, among, columns
 from .._base.caches import clearable
 from .._base.coolprop_versions import too_old_for
-from .._base.errors import Failures
+from .._base.failures import Failures
+from .._base.messages import Fault, Sentence
 from ..composition.incompressible import COMPONENTS
 from .advice import remedies
 from .backend import Backend
@@ -40,7 +41,7 @@ class FeedGroup(NamedTuple):
     slots: list[int]  # for each of those, its row in the feed
     stand_ins: Mapping[str, str] = {}
     # Why the backend refused the feed, if its pairs are estimated here.
-    unpaired: str = ""
+    unpaired: Sentence | None = None
 
     def unfold(self, fractions: Array, index: Index) -> Array:
         """Return the mole fractions of a phase of the states `index`, in the user's components."""
@@ -99,7 +100,7 @@ def groups(
             chosen = _stand_ins(backend, present, traces) if backend.refusal(present) else {}
         except ValueError as error:
             if isinstance(error, Unsupported) and estimated and estimated.mixture(present):
-                found.append(_group(names, x, states, kind_of == k, {*present}, {})._replace(unpaired=error.cause))
+                found.append(_group(names, x, states, kind_of == k, {*present}, {})._replace(unpaired=error.sentence))
             elif failures is None:
                 raise
             else:
@@ -151,24 +152,25 @@ def _stand_ins(backend: Backend, names: Names, traces: frozenset[str]) -> dict[s
         usable = (other for other in _candidates(name, kept) if _obstacle(backend, other, kept) is None)
         stand_in = next(usable, None) if name in traces else None
         if stand_in is None:
-            raise Unsupported(obstacle + remedies(backend, tuple(n for n in names if n == name or n not in traces)))
+            needed = tuple(other for other in names if other == name or other not in traces)
+            raise Unsupported(obstacle.with_advice(remedies(backend, needed)))
         stand_ins[name] = stand_in
         if stand_in not in kept:
             kept.append(stand_in)
     return stand_ins
 
 
-def _obstacle(backend: Backend, name: str, kept: list[str]) -> str | None:
+def _obstacle(backend: Backend, name: str, kept: list[str]) -> Sentence | None:
     if reason := backend.refusal((name,)):
         if reason in (too_old_for(backend.traits.name), too_old_for(name)):
-            return reason
+            return Fault.NEEDS_NEWER_COOLPROP.sentence(detail=reason)
         if backend.traits is DEFAULT and name not in COMPONENTS:
-            return f"CoolProp has no equation of state for {name}"
+            return Fault.NO_EQUATION.sentence(name=name)
         detail = "" if "not found" in reason else f" ({reason.strip()})"
-        return f"the {backend.traits.name} backend does not have {name}{detail}"
+        return Fault.FLUID_NOT_IN_BACKEND.sentence(backend=backend.traits.name, name=name, detail=detail)
     for other in kept:
         if other != name and backend.refusal((other, name)):
-            return f"the {backend.traits.name} backend has no binary pair for {other} + {name}"
+            return Fault.NO_PAIR.sentence(backend=backend.traits.name, first=other, second=name)
     return None
 
 

@@ -8,7 +8,8 @@ import numpy as np
 from numpy.polynomial import Polynomial
 
 from .._base.arrays import ALL, Array, Mask
-from .._base.errors import Failures
+from .._base.failures import Failures, Reason
+from .._base.messages import Fault
 from ..models.polarization import GAS_CONSTANT
 from .coolprop.dome import dome
 from .coolprop.pool import REFERENCE, constants
@@ -32,11 +33,6 @@ _COLDEST_ITS_90 = 1.25  # K
 # Relative standard uncertainties of the densities. The liquid's is the step to CoolProp's at the lambda point. The
 # vapour's is a fifth of its greatest departure from the ideal gas, and is taken to double below ITS-90's range.
 _OF_LIQUID, _OF_VAPOR = 5e-4, 0.01
-
-ONLY_SATURATED = (
-    f"below {T_LAMBDA} K helium is known only on its saturation line, down to {T_LOWEST} K. Give Q with T or with P, "
-    "or give T and a measured density"
-)
 
 
 def _vapor_pressure_table() -> tuple[Array, Array]:
@@ -90,7 +86,7 @@ def _saturated(request: Request) -> Equilibrium:
     departure = edge.p_dew / (edge.rho_vapor * GAS_CONSTANT * T_LAMBDA) - 1
     vapor = p / (GAS_CONSTANT * T * (1 + departure * p / edge.p_dew * (T_LAMBDA / T) ** 2))
     rho = 1 / (Q / vapor + (1 - Q) / liquid)
-    failures.add(np.isnan(rho), ONLY_SATURATED)
+    failures.add(np.isnan(rho), Reason(Fault.ONLY_SATURATED_HELIUM, T_lambda=T_LAMBDA, T_lowest=T_LOWEST))
 
     states = np.flatnonzero(~np.isnan(rho))
     pure = np.ones((1, states.size))

@@ -12,8 +12,10 @@ from itertools import compress
 import numpy as np
 
 from .._base.arrays import ALL, Array, Mask, average, columns
-from .._base.errors import CompositionWarning, Failures
+from .._base.errors import CompositionWarning
+from .._base.failures import Failures, RefusedError
 from .._base.lazy import lazy
+from .._base.messages import Caveat, Fault
 from . import mass_units, stand_ins, superfluid
 from .backend import Backend
 from .backends.estimated_pairs import EstimatedPairs
@@ -25,6 +27,7 @@ from .equilibrium import Equilibrium, Splits, gather
 from .interpolation import routes
 from .limits import EquationLimits, EquationRange
 from .multifluid.phases.saturation import stable_line
+from .phase_kinds import PhaseCodes, is_liquid, single_phases
 from .requests import PRESSURE_AND_SLOPES, Feed, Fractions, Keys, Names, Point, PointSolver, Request
 from .stand_ins import FeedGroup
 
@@ -71,8 +74,8 @@ class EquationOfState:
         return rows
 
     def molar_mass(self, x: Array) -> Array:
-        for name in compress(self.names, np.isnan(self._constants[3])):
-            raise ValueError(f"CoolProp does not have {name}, so its molar mass is not known; use molar densities")
+        if unknown := list(compress(self.names, np.isnan(self._constants[3]))):
+            raise RefusedError(Fault.NO_MOLAR_MASS, name=unknown[0])
         return average(self._constants[3], x)
 
     def reduce(self, x: Array, T: Array, rho: Array) -> tuple[Array, Array]:
@@ -91,9 +94,10 @@ class EquationOfState:
         other = next(iter(known.values()), EquationRange(0.0, math.inf, math.inf))
         return EquationLimits([known.get(name, other) for name in names], self.backend.traits.name)
 
-    def above_critical_pressure(self, p: Array) -> Mask:
-        """A mixture's critical pressure is not known, so it never counts as above it."""
-        return p >= (self._constants[2, 0] if self.pure_name else np.inf)
+    def single_phases(self, x: Array, T: Array, p: Array, rho: Array) -> PhaseCodes:
+        """Return each state's code as one phase. A mixture's critical pressure is not known, and is not used."""
+        p_critical = self._constants[2, 0] if self.pure_name else np.inf
+        return single_phases(*self.reduce(x, T, rho), p >= p_critical)
 
     def critical_point(self, x: Array) -> tuple[Array, Array]:
         """Return the critical temperature and molar volume, which for a mixture are mole-fraction averages."""
@@ -104,8 +108,8 @@ class EquationOfState:
         return constants(name).T_critical, 1 / constants(name).rho_critical
 
     def is_liquid(self, x: Array, T: Array, rho: Array) -> Mask:
-        temperature, density = self.reduce(x, T, rho)
-        return (temperature < 1) & (density > 1)
+        liquids: Mask = is_liquid(*self.reduce(x, T, rho))
+        return liquids
 
     @staticmethod
     def vapor_pressure(name: str, T: Array) -> Array:
@@ -169,8 +173,7 @@ class EquationOfState:
             if "Qmass" in outputs and not self.pure_name:
                 outputs["Qmass"][splits.states] = mass_units.mass_quality(splits, self._constants[3], group.x)
         notes = [
-            f"{self.backend.traits.name} cannot pair the trace of {name} with the other components, so the equation of "
-            f"state counts it as {stand_in}; the uncertainty includes that"
+            Caveat.STAND_IN.text(backend=self.backend.traits.name, name=name, stand_in=stand_in)
             for name, stand_in in group.stand_ins.items()
         ]
         notices = *((note, CompositionWarning) for note in notes), *self.backend.notices(group.feed.names, own)
@@ -236,7 +239,7 @@ class EquationOfState:
         """Return T and p along the line of one composition and one vapour fraction, with NaN between its pieces."""
         (group,) = self._groups(x, np.ones(1), np.ones(1), failures=Failures())
         if group.unpaired:
-            raise ValueError(group.unpaired)
+            raise ValueError(str(group.unpaired))
         if mixture := self.backend.mixture(group.feed.names):
             return stable_line(mixture.splitting, group.feed.x, Q)
         T = (self._constants[0] @ x) * (_ALONG_PURE if len(group.feed.names) == 1 else _ALONG_MIXTURE)

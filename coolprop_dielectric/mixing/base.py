@@ -11,6 +11,7 @@ import numpy as np
 
 from .._base.arrays import Array
 from .._base.lazy import lazy
+from .._base.messages import Fault
 from ..models.base import Block, Model
 from ..models.branch import rising_limits
 
@@ -71,7 +72,7 @@ class Rule(ABC):
     aqueous_uncertainty, dilution_uncertainty = 0.0, np.inf
     # The share of a dipole's polarization beyond the dilute gas's that is in doubt among nonpolar neighbours.
     dilution_share = 1.0
-    no_value = "the model gives no physical permittivity at this state"
+    no_value = Fault.NO_PHYSICAL_VALUE
     # Where the rule's own parameters hold, K.
     T_min, T_max = 0.0, np.inf
 

@@ -5,6 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from .._base.arrays import Array
+from .._base.messages import Fault
 from ..models.polarization import kirkwood, susceptibility
 from .base import Ingredients, Rule
 
@@ -15,10 +16,7 @@ class Bottcher(Rule):
     needs_eos = True
     has_smooth_slopes = False
     nonpolar_uncertainty = polar_uncertainty = 0.04
-    no_value = (
-        "Böttcher's rule is for liquids: it needs a density above the critical, positive partial molar volumes, "
-        "and each pure component at the mixture's pressure"
-    )
+    no_value = Fault.NOT_FOR_BOTTCHER
 
     def __init__(self, ingredients: Ingredients) -> None:
         super().__init__(ingredients)

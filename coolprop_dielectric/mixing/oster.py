@@ -5,6 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from .._base.arrays import Array
+from .._base.messages import Fault
 from .base import Rule
 
 
@@ -12,7 +13,7 @@ class Oster(Rule):
     """Mix by mole fraction the molar polarizations of the pure fluids at the mixture's T and p."""
 
     needs_eos = True
-    no_value = "Oster's rule needs each pure component at the mixture's pressure, and one has no state there"
+    no_value = Fault.NO_PURE_STATE
     # Harvey & Lemmon (section 3.2) find five times the error of Harvey–Prausnitz.
     nonpolar_uncertainty = 5 * Rule.nonpolar_uncertainty
 

@@ -16,6 +16,7 @@ from ..eos import superfluid
 from ..eos.coolprop import user_state
 from ..eos.coolprop.loops import FAILURES, RHO
 from ..eos.equilibrium import EDGE
+from ..eos.phase_kinds import is_liquid, liquid_likeness
 from ..fluid import Fluid, setup_of
 from ..solver import scalar
 from ..solver.arguments import imposed_phase
@@ -80,8 +81,8 @@ def permittivity(state: CP.AbstractState, phase: PhaseName | None = None) -> flo
             return _one_side(state, backend, names, side == "gas")
         rho = state.saturated_liquid_keyed_output(RHO) if has_trace else rho
     elif side is not None:
-        coldness, density = _reduced(backend, names, x, T, rho)
-        if (density >= 1 and coldness > 1) if side == "gas" else density < 1:
+        reduced_T, reduced_rho = _reduced(backend, names, x, T, rho)
+        if is_liquid(reduced_T, reduced_rho) if side == "gas" else reduced_rho < 1:
             raise ValueError(f"the state has no {side} phase; leave the phase out")
     return _one_phase(backend, names, x, T, state.p(), rho, is_imposed=side is not None)
 
@@ -102,10 +103,10 @@ def _prepared(backend: str, names: list[str], x: list[float]) -> tuple[Setup, np
 
 
 def _reduced(backend: str, names: list[str], x: list[float], T: float, rho: float) -> tuple[float, float]:
-    """Return the critical temperature over T, and ρ over the critical density."""
+    """Return T and ρ over their critical values."""
     setup, column = _prepared(backend, names, x)
     temperature, density = setup.eos.reduce(column, np.array([T]), np.array([rho]))
-    return 1 / temperature.item(), density.item()
+    return temperature.item(), density.item()
 
 
 def _one_phase(
@@ -142,7 +143,10 @@ def _refuse_false_states(setup: Setup, x: Sequence[float], T: float, rho: float,
             f"the state's {rho:.6g} mol/m3 at {T:.6g} K is a root of its equation with no physical meaning. "
             "Fluid(state).permittivity(T=state.T(), p=state.p()) finds the real one"
         )
-    for pair in setup.known_splits if not is_imposed else ():
+    if is_imposed:
+        return
+    names = setup.composition.names
+    for pair in setup.known_splits:
         column, kelvin = np.array([x]).T, np.array([T])
         if (
             pair.exceeded(column, kelvin)
@@ -150,8 +154,8 @@ def _refuse_false_states(setup: Setup, x: Sequence[float], T: float, rho: float,
             & setup.eos.is_liquid(column, kelvin, np.array([rho]))
         ).any():
             raise ValueError(
-                f"{pair.described(setup.composition.names)}, and CoolProp may take two liquids for one. If you know "
-                "that this much dissolves, give phase='liquid'"
+                f"{names[pair.first]} and {names[pair.second]} mix only in part, and CoolProp may take two liquids for "
+                "one. If you know that this much dissolves, give phase='liquid'"
             )
 
 
@@ -170,8 +174,8 @@ def _one_side(state: CP.AbstractState, backend: str, names: list[str], vapor: bo
         return float(both.epsilon_vapor if vapor else both.epsilon_liquid)
     # CoolProp calls the phase with fewer moles a litre the vapour, even if it is a heavy liquid.
     reduced = [_reduced(backend, names, x, T, rho) for x, rho in sides]
-    lighter = int(math.prod(reduced[0]) > math.prod(reduced[1]))
-    if min(reduced[lighter]) > 1:
+    lighter = int(liquid_likeness(*reduced[0]) > liquid_likeness(*reduced[1]))
+    if is_liquid(*reduced[lighter]):
         raise ValueError(
             "the state has two liquid phases, as the equation of state predicts, and neither is 'the liquid'"
         )

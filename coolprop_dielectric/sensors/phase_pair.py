@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from .._base.arrays import Array
+from .._base.messages import joined
 from .._base.uncertainty import Estimate, propagate
 from ..catalogue.records import WATERS
 from ..solver.inputs import Given
@@ -49,15 +50,15 @@ class PhasePair:
         names = setup.composition.names
         others = [name for name in names if name not in WATERS]
         oil = repr(others[0]) if len(others) == 1 else "oil"
-        advice = f". For water in oil use sensors.water_cut({oil}, T=..., p=..., epsilon=...)"
+        advice = f"For water in oil use sensors.water_cut({oil}, T=..., p=..., epsilon=...)"
         advice = advice if 0 < len(others) < len(names) else ""
         readings.refuse(
             saturated.values & np.isnan(phases[0].values) & ~np.isnan(rho.values),
-            f"the fluid has two liquids at this state, and this function is for one liquid and its vapour{advice}",
+            joined(
+                "the fluid has two liquids at this state, and this function is for one liquid and its vapour", advice
+            ),
         )
-        if advice:
-            readings.refuse(np.isnan(rho.values), lambda i: rho.failures.reasons(np.array([i]))[0] + advice)
-        readings.adopt(np.isnan(rho.values), rho.failures)
+        readings.adopt(np.isnan(rho.values), rho.failures, lambda _, sentence: sentence.with_advice(advice))
         readings.refuse(
             ~saturated.values, "the fluid is one phase at this T and p; give only one of them for its bubble point"
         )

@@ -2,14 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from typing import Any
 
 import numpy as np
 
 from .._base import checks
 from .._base.arrays import Array, Mask, as_floats, common_shape, flat
-from .._base.errors import Failures, Reason
+from .._base.failures import AnyReason, Failures
+from .._base.messages import Sentence
 from .._base.uncertainty import COVERAGE, Estimate, as_uncertainty
 
 _ROUNDING = 1e-9
@@ -34,16 +35,16 @@ class Readings:
     def __getitem__(self, name: str) -> Array:
         return self.values[name]
 
-    def refuse(self, bad: Mask, reason: Reason) -> None:
+    def refuse(self, bad: Mask, reason: AnyReason) -> None:
         self.failures.add(bad, reason)
         self.failed |= bad
 
-    def adopt(self, bad: Mask, failures: Failures) -> None:
+    def adopt(self, bad: Mask, failures: Failures, amend: Callable[[int, Sentence], Sentence] | None = None) -> None:
         """Refuse the elements `bad`, for the reasons that another calculation gave."""
-        index = np.flatnonzero(bad & ~self.failed)
-        self.refuse(bad, dict(zip(index.tolist(), failures.reasons(index), strict=True)).__getitem__)
+        self.failures.adopt(bad, failures, amend)
+        self.failed |= bad
 
-    def require(self, name: str, domain: checks.Domain, reason: Reason) -> None:
+    def require(self, name: str, domain: checks.Domain, reason: AnyReason) -> None:
         self.refuse(domain.lacks(self[name]), reason)
 
     def require_permittivity(self) -> None:
@@ -53,14 +54,14 @@ class Readings:
         for name in names:
             self.require(name, checks.POSITIVE, f"{name} must be positive")
 
-    def require_share(self, share: Array, spread: Array, reason: Reason) -> None:
+    def require_share(self, share: Array, spread: Array, reason: AnyReason) -> None:
         """Refuse a share that is outside 0 to 1 by more than its uncertainty explains."""
         slack = COVERAGE * np.nan_to_num(spread) + _ROUNDING
         self.refuse(~((share >= -slack) & (share <= 1 + slack)), reason)
 
     def deliver(self, value: Array, budget: Mapping[str, Array]) -> Estimate:
         failed = self.failed | np.isnan(value)
-        status = self.failures.causes(failed)
+        status = self.failures.statuses(failed, with_choices=False)
         if not self.shape and failed[0]:
             raise ValueError(status[0])
         parts = {name: np.abs(part).reshape(self.shape) for name, part in budget.items()}

@@ -10,7 +10,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .._base.arrays import Array
-from .._base.errors import Failures, RangeWarning, suggestion, warn
+from .._base.errors import RangeWarning, suggestion, warn
+from .._base.failures import Failures
 from .._base.labels import same_labels
 from .._base.uncertainty import COVERAGE, Estimate
 from ..catalogue import registry

@@ -8,7 +8,8 @@ from typing import NamedTuple
 import numpy as np
 
 from .._base.arrays import Array, columns
-from .._base.errors import Failures
+from .._base.failures import Failures, Reason
+from .._base.messages import Advice, Fault
 from .phase import Phase
 from .solved_states import Column, Needs, Quantity, SolvedStates
 
@@ -50,17 +51,17 @@ def _read(name: str, of: str, steps: tuple[Step, ...], is_direct: bool, states: 
     if traits.is_incompressible and not is_direct and any(step.constant != "P" for step in steps):
         raise ValueError(f"an incompressible liquid has derivatives at constant P only, and so no {name}")
     # PCP-SAFT is there for the pairs that HEOS lacks.
-    remedy = "" if traits.is_saft else "; use HEOS"
+    remedy = "" if traits.is_saft else Advice.USE_HEOS.text()
     if constant == SATURATION:
         direction = np.ones_like(bulk.T), states.equilibrium.outputs[_ALONG_SATURATION]
-        reason = "a derivative along the saturation line needs a state on it: give Q = 0 or Q = 1"
+        reason = Reason(Fault.NOT_SATURATED)
         if not traits.has_saturation_slopes:
-            reason = f"the {traits.name} backend has no derivatives along the saturation line{remedy}"
+            reason = Reason(Fault.NO_SATURATION_SLOPES, advice=remedy, backend=traits.name)
     else:
         direction = _keeping(bulk, constant)
-        reason = f"the equation of state has no finite {name} at this state"
+        reason = Reason(Fault.INFINITE_SLOPE, name=name)
         if not traits.has_slopes:
-            reason = f"the {traits.name} backend lacks the derivatives behind {name}{remedy}"
+            reason = Reason(Fault.NO_SLOPES, advice=remedy, backend=traits.name, name=name)
     change = _along(bulk, of, direction) if len(steps) == 1 else _change_of_first(bulk, of, steps[0], direction)
     values = change / _along(bulk, by, direction)
     failures = Failures(bulk.chi_failures)

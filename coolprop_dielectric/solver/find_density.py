@@ -7,7 +7,8 @@ from collections.abc import Callable
 import numpy as np
 
 from .._base.arrays import Array, Index, Mask, blocks, columns
-from .._base.errors import Failures
+from .._base.failures import Failures, Reason
+from .._base.messages import Fault
 from .._base.roots import close_bracket
 from ..mixing.base import Rule
 from ..mixing.harvey_prausnitz import HarveyPrausnitz
@@ -32,7 +33,7 @@ def density(rule: Rule, x: Array, T: Array, epsilon: Array, failures: Failures) 
         # Such a rule jumps wherever a pure component boils, so only the root nearest the default's will do.
         start = density(HarveyPrausnitz(rule.ingredients), x, T, epsilon, failures)
         rho = _secant(rule, x, T, target, start, 2 * start)
-        failures.add(np.isnan(rho), "no density gives this permittivity by this mixing rule; use the default rule")
+        failures.add(np.isnan(rho), Fault.NO_DENSITY_BY_RULE)
         return rho
 
     rho = np.empty_like(T)
@@ -45,14 +46,9 @@ def density(rule: Rule, x: Array, T: Array, epsilon: Array, failures: Failures) 
     hard = hard[~np.isnan(T[hard] + epsilon[hard])]
     if hard.size:
         rho[hard], peak = _bracketed(rule, columns(x, hard), T[hard], target[hard])
-        maxima = 1 + susceptibility(peak)
-        failures.add(
-            hard[np.isnan(rho[hard])],
-            lambda i: (
-                f"epsilon = {epsilon[i]:.8g} is above {maxima[np.searchsorted(hard, i)]:.6g}, the maximum that the "
-                f"model reaches at {T[i]:.6g} K; check the reading and the composition"
-            ),
-        )
+        maximum = np.full(T.size, np.nan)
+        maximum[hard] = 1 + susceptibility(peak)
+        failures.add(hard[np.isnan(rho[hard])], Reason(Fault.ABOVE_MAXIMUM, epsilon=epsilon, maximum=maximum, T=T))
     return rho
 
 

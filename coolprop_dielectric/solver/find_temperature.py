@@ -5,7 +5,8 @@ from __future__ import annotations
 import numpy as np
 
 from .._base.arrays import Array, Index, blocks, columns
-from .._base.errors import Failures
+from .._base.failures import Failures, Reason
+from .._base.messages import Fault
 from .._base.roots import close_bracket
 from ..eos.requests import Request
 from ..models.polarization import susceptibility
@@ -74,15 +75,8 @@ class _Search:
         T, miss = close_bracket(
             self.excess, ends, values, _TOLERANCE, _TOLERANCE if is_pure else _NARROWEST_FOR_MIXTURE
         )
-        unit = "{:.8g} Pa" if self._key == "P" else "Q = {:g}"
-        return failures.refuse(
-            T,
-            crossings > 1,
-            lambda i: (
-                f"more than one temperature gives epsilon = {self._epsilon[i]:.8g} at "
-                f"{unit.format(self._given[i])}; give T instead"
-            ),
-        ), miss
+        several = Reason(Fault.SEVERAL_TEMPERATURES, epsilon=self._epsilon, key=self._key, given=self._given)
+        return failures.refuse(T, crossings > 1, several), miss
 
 
 def at_pressure(setup: Setup, x: Array, p: Array, epsilon: Array, phase: str | None, failures: Failures) -> Array:
@@ -102,21 +96,14 @@ def at_pressure(setup: Setup, x: Array, p: Array, epsilon: Array, phase: str | N
     return failures.refuse(
         T,
         ~(np.abs(miss) <= _MATCH),
-        lambda i: (
-            f"no single phase has epsilon = {epsilon[i]:.8g} at {p[i]:.8g} Pa: the value lies between the "
-            "vapour's and the liquid's (a two-phase state), or beyond the fluid's range"
-        ),
+        Reason(Fault.NO_TEMPERATURE, epsilon=epsilon, p=p),
     )
 
 
 def at_saturation(setup: Setup, x: Array, Q: Array, epsilon: Array, failures: Failures) -> Array:
     if not (name := setup.eos.pure_name):
         raise ValueError("epsilon with Q fixes the state of a pure fluid only; for a mixture, give epsilon with T or P")
-    Q = failures.refuse(
-        Q,
-        (Q > 0) & (Q < 1),
-        "a permittivity belongs to one phase; give Q = 0 for the liquid's, or Q = 1 for the vapour's",
-    )
+    Q = failures.refuse(Q, (Q > 0) & (Q < 1), Fault.PERMITTIVITY_OF_TWO_PHASES)
     critical, coldest = 1 / setup.eos.reduce(x, np.ones_like(Q), Q)[0], setup.eos.backend.limits(name).T_min
     rungs = 1 - _SATURATION * (1 - coldest / critical.max(initial=coldest))
     if name == "Helium":
@@ -125,8 +112,10 @@ def at_saturation(setup: Setup, x: Array, Q: Array, epsilon: Array, failures: Fa
     return failures.refuse(
         T,
         ~(np.abs(miss) <= _MATCH),
-        lambda i: (
-            f"the saturated {'vapour' if Q[i] else 'liquid'} has epsilon = {epsilon[i]:.8g} at no temperature from "
-            f"{coldest:.6g} K to the critical point; check the reading. Q is 0 for the liquid and 1 for the vapour"
+        Reason(
+            Fault.NO_SATURATION_TEMPERATURE,
+            side=lambda i: "vapour" if Q[i] else "liquid",
+            epsilon=epsilon,
+            coldest=coldest,
         ),
     )

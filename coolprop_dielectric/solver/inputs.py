@@ -9,7 +9,7 @@ import numpy as np
 
 from .._base.arrays import Array, Shape, as_floats, common_shape, flat
 from .._base.checks import checked
-from .._base.errors import Failures
+from .._base.failures import Failures
 from . import find_density, find_temperature
 from .setup import Setup
 

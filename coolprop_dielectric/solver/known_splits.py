@@ -40,9 +40,6 @@ class KnownSplit(NamedTuple):
     def matters_in(self, x: Array) -> Mask:
         return np.asarray(x[self.first] + x[self.second] > _LEAST_SHARE)
 
-    def described(self, names: Sequence[str]) -> str:
-        return f"{names[self.first]} and {names[self.second]} mix only in part"
-
 
 def known_splits(records: Sequence[ModelRecord], pairs: Mapping[frozenset[str], Block]) -> Iterator[KnownSplit]:
     """Yield those of the pair files, and water with any other fluid that is not known to mix with it."""

@@ -2,15 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
-from functools import cache
 from typing import NamedTuple
 
 import numpy as np
 
 from .._base.arrays import Mask
-from .._base.errors import Failures, cause_only
+from .._base.failures import Failures, Reason
+from .._base.messages import Advice, Fault, Sentence
 from ..eos.equilibrium import Equilibrium, gather
 from ..eos.requests import Request, Unsupported
 from ..eos.traits import DEFAULT
@@ -61,7 +61,8 @@ def _flash(
             raise
         # ε needs no equation of state here, so only what does is left out.
         failures = Failures(known.failures)
-        failures.add(np.arange(request.size), error.cause)
+        lacking = error.sentence
+        failures.add(np.arange(request.size), lambda _: lacking)
         return gather(request, len(setup.records), [], failures), None
     found, split_phases = screen(setup, known._replace(inputs=inputs), found)
     if setup.eos.backend.is_blind(setup.eos.names, inputs.keys(), known.phase) and not known.has_T_and_rho:
@@ -78,7 +79,7 @@ def _without_unseen_splits(setup: Setup, known: Known, found: Equilibrium) -> Eq
     except Unsupported:
         return found
     failures = Failures()
-    failures.add(states, f"the state is two-phase, which {setup.traits.name} misses in this CoolProp; use HEOS")
+    failures.add(states, Reason(Fault.UNSEEN_SPLIT, backend=setup.traits.name))
     return found.without(states, failures, known.inputs)
 
 
@@ -99,7 +100,7 @@ def _as_judged(setup: Setup, known: Known, found: Equilibrium, is_two_phase: Mas
     if setup.traits is not DEFAULT:
         is_own_split = given_density.is_two_phase(setup, known.x, found)
         misjudged = np.flatnonzero(is_own_split & ~is_two_phase)
-        failures.add(misjudged, f"{setup.traits.name} takes this density for two phases, but is too rough to tell")
+        failures.add(misjudged, Reason(Fault.TOO_ROUGH_FOR_DENSITY, backend=setup.traits.name))
     return given_density.as_one_phase(found.without(misjudged, failures, ("T",)), ~is_two_phase)
 
 
@@ -109,10 +110,13 @@ def with_unit_of_T(setup: Setup, known: Known, failed: Mask, failures: Failures)
         return failures
     lowest, hinted = np.array([record.range.T_min for record in setup.records]) @ known.x, Failures()
     index = np.flatnonzero(failed & (T > 0) & (T < np.minimum(lowest, _HOTTEST_CELSIUS)))
-    # A pure fluid's advice was tried before it was offered, so it stays.
-    kept: Callable[[str], str] = str if len(setup.records) == 1 else cause_only
-    causes = cache(lambda: dict(zip(index.tolist(), map(kept, failures.reasons(index)), strict=True)))
-    hinted.add(index, lambda i: f"{causes()[i].rstrip('.')}. T is in kelvin: {T[i]:g} °C is {T[i] + 273.15:g} K")
+
+    def with_hint(i: int, sentence: Sentence) -> Sentence:
+        # A pure fluid's advice was tried before it was offered, so it stays.
+        kept = sentence if len(setup.records) == 1 else sentence.without_choice()
+        return kept.with_advice(Advice.KELVIN.text(celsius=T[i], kelvin=T[i] + 273.15))
+
+    hinted.adopt(index, failures, with_hint)
     hinted.extend(failures)
     return hinted
 
@@ -121,15 +125,10 @@ def _without_two_phases(found: Equilibrium, known: Known) -> Equilibrium:
     """A mixture of two phases has no permittivity of its own, so none can have been measured in it."""
     splits, failures = found.splits, Failures()
 
-    def reason(i: int) -> str:
+    def phases(i: int) -> str:
         k = splits.position(i)
-        phases = "two liquids" if splits.two_liquids[k] else f"vapour fraction {splits.quality[k]:.6g}"
-        return (
-            f"this permittivity means {found.rho[i]:.6g} mol/m3, which is in the two-phase region (at equilibrium "
-            f"{found.p[i]:.6g} Pa, {phases}); no stable phase has it. Near that region's edge, impose the phase for a "
-            "metastable state"
-        )
+        return "two liquids" if splits.two_liquids[k] else f"vapour fraction {splits.quality[k]:.6g}"
 
-    failures.add(found.two_phase, reason)
+    failures.add(found.two_phase, Reason(Fault.TWO_PHASE_PERMITTIVITY, rho=found.rho, p=found.p, phases=phases))
     kept = found.without(found.two_phase, failures, ("T",))
     return replace(kept, p=np.where(np.isnan(kept.rho), np.nan, known.inputs["P"])) if "P" in known.inputs else kept

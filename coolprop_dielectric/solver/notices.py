@@ -8,6 +8,7 @@ import numpy as np
 
 from .._base.arrays import Array, Mask
 from .._base.errors import EstimateWarning, Notice, RangeWarning
+from .._base.messages import Caveat
 from .solved_states import SIDES, Needs, Quantity, SolvedStates
 
 _PHASES = Needs.BULK | SIDES
@@ -16,27 +17,24 @@ _PHASES = Needs.BULK | SIDES
 def notices(states: SolvedStates, wanted: Sequence[Quantity]) -> Iterator[Notice]:
     setup, known = states.setup, states.known
     if setup.estimated:
-        names = ", ".join(setup.estimated)
-        yield (
-            f"the permittivity of {names} is estimated from molecular data; Fluid.state gives the uncertainty",
-            EstimateWarning,
-        )
+        yield Caveat.ESTIMATED_MODEL.text(names=", ".join(setup.estimated)), EstimateWarning
     from_flash = dict.fromkeys(states.flashed.notices if states.flashed is not None else ())
     for kind in dict.fromkeys(kind for _, kind in from_flash):
         yield "; ".join(message for message, own in from_flash if own is kind), kind
 
     # Only the phases whose values are returned, or that a measured ε was taken to be.
-    used = [Needs.BULK] * known.from_epsilon + [side for each in wanted for side in each.needs & _PHASES]
+    used = [side for each in wanted for side in each.needs & _PHASES]
+    if known.from_epsilon:
+        used.insert(0, Needs.BULK)
     used = list(dict.fromkeys(used))
-    used = [
-        side for side in used if side is Needs.BULK or not (Needs.BULK in used and states.phases[side] is states.bulk)
-    ]
-    notes = [note for side in used if (note := states.phases[side].range_note())][:1]
-    notes += [note for side in used if (note := states.phases[side].solute_note())][:1]
+    if Needs.BULK in used:
+        # A side that is the whole fluid needs no second look.
+        used = [side for side in used if side is Needs.BULK or states.phases[side] is not states.bulk]
+    kinds = [(states.phases[side].range_note() for side in used), (states.phases[side].solute_note() for side in used)]
     if states.flashed is not None:
-        notes += [note for side in used if not states.phases[side].is_void and (note := _equation_note(states, side))][
-            :1
-        ]
+        kinds.append(_equation_note(states, side) for side in used if not states.phases[side].is_void)
+    # One note of each kind, from the first phase that has one.
+    notes = [note for of_phases in kinds if (note := next(filter(None, of_phases), None))]
     if notes:
         yield "; ".join(notes), RangeWarning
 

@@ -8,8 +8,9 @@ from functools import partial
 import numpy as np
 
 from .._base.arrays import Array, Mask, average, blocks, by_blocks, columns
-from .._base.errors import Failures
+from .._base.failures import Failures, Reason
 from .._base.lazy import lazy
+from .._base.messages import Caveat, Fault
 from ..mixing import DEFAULT_RULE
 from ..mixing.harvey_prausnitz import HarveyPrausnitz
 from ..models.branch import temperature_bin
@@ -76,22 +77,14 @@ class Phase:
         )
         beyond = np.zeros(rho.shape, dtype=bool)
         beyond[doubtful] = wanted > reached
-        return self.failures.refuse(
-            rho,
-            beyond,
-            lambda i: (
-                f"{rho[i]:.6g} mol/m3 at {self.T[i]:.6g} K is beyond the density where the model's permittivity "
-                "stops rising, far outside its range; check the units"
-            ),
-        )
+        return self.failures.refuse(rho, beyond, Reason(Fault.BEYOND_RISING_BRANCH, rho=rho, T=self.T))
 
     def _within_fitted_densities(self, rho: Array) -> Array:
         """A model that was fitted to a liquid alone means nothing in a thinner fluid."""
         for row, record in enumerate(self.setup.records):
             if self._reduced_low < (lowest := record.lowest_reduced_density):
-                why = (
-                    f"{record.fluid}'s model {record.name!r} was fitted from {record.range.rho_min:g} mol/m3 up, and "
-                    "means nothing in so thin a fluid; choose another with model="
+                why = Reason(
+                    Fault.BELOW_FITTED_DENSITIES, name=record.fluid, model=record.name, lowest=record.range.rho_min
                 )
                 rho = self.failures.refuse(rho, (self._reduced(rho) < lowest) & (self.x[row] > 0), why)
         return rho
@@ -203,9 +196,8 @@ class Phase:
         excess = np.nan_to_num(self.chi / susceptibility(self._on_solved(better.polarization, self.rho)) - 1)
         if excess[i := excess.argmax()] <= _TOLERATED_EXCESS:
             return None
-        return (
-            f"at {self.T[i]:.6g} K and {self.rho[i]:.6g} mol/m3 the harvey-prausnitz rule overstates a polar solute, "
-            f"and so epsilon - 1 by about {100 * excess[i]:.2g} %; use mixing={DEFAULT_RULE!r}"
+        return Caveat.OVERSTATED_SOLUTE.text(
+            T=self.T[i], rho=self.rho[i], percent=100 * excess[i], default=DEFAULT_RULE
         )
 
     def range_note(self) -> str | None:
@@ -214,12 +206,17 @@ class Phase:
         i = int(self.outside.argmax())
         x, rule = columns(self.x, slice(i, i + 1)), self.setup.rule
         if not rule.T_min <= self.T[i] <= rule.T_max:
-            return f"{self.T[i]:.6g} K is outside the mixing rule's range, {rule.T_min:g} to {rule.T_max:g} K"
+            return Caveat.BEYOND_RULE.text(T=self.T[i], T_min=rule.T_min, T_max=rule.T_max)
         record = self.setup.limits.culprit(x, self.T[i], float(self.rho[i] * (rule.volumes @ x)[0]))
         count = f" (the first of {self.outside.sum()} such states)" if self.outside.size > 1 else ""
-        lowest = f"from {record.range.rho_min:g} " if record.range.rho_min else ""
-        return (
-            f"{self.T[i]:.6g} K and {self.rho[i]:.6g} mol/m3{count} is outside the range of {record.fluid}'s "
-            f"{record.name} model, {record.range.T_min:g} to {record.range.T_max:g} K and {lowest}up to "
-            f"{record.range.rho_max:g} mol/m3 when pure; the value is an extrapolation"
+        return Caveat.BEYOND_MODEL.text(
+            T=self.T[i],
+            rho=self.rho[i],
+            count=count,
+            name=record.fluid,
+            model=record.name,
+            T_min=record.range.T_min,
+            T_max=record.range.T_max,
+            rho_min=record.range.rho_min,
+            rho_max=record.range.rho_max,
         )

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Mapping
 from typing import Any
 
-from .._base.errors import Failures
+from .._base.failures import Failures
 from ..catalogue.records import ModelRecord
 from ..composition.analysis import Composition
 from .options import with_defaults

@@ -7,19 +7,15 @@ from functools import lru_cache
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
-from .._base.errors import Failures
+from .._base.failures import Failures, Reason
+from .._base.messages import Fault
+from ..eos.phase_kinds import PHASE_NAMES, PhaseCode
 from ..models.polarization import GAS_CONSTANT
 from .notices import beyond_equation
 from .phase import Phase
 from .solved_states import SIDES, Column, Needs, Quantity, SolvedStates
 
-GAS, LIQUID, SUPERCRITICAL, TWO_PHASE, FAILED = "gas", "liquid", "supercritical", "two-phase", ""
-THREE_PHASE = "three-phase"
-_LABELS = (FAILED, SUPERCRITICAL, LIQUID, GAS, TWO_PHASE, THREE_PHASE)
-_NO_VAPOR = "the state has two liquid phases, and no vapour fraction"
-SUPERCRITICAL_FRACTION = "a supercritical fluid has no vapour fraction"
 _SUFFIXES = {Needs.BULK: "", Needs.VAPOR: "_vapor", Needs.LIQUID: "_liquid"}
 _SUFFIXES |= {Needs.AQUEOUS: "_aqueous", Needs.ORGANIC: "_organic"}
 
@@ -110,7 +106,7 @@ def MEASURED_RHO(states: SolvedStates) -> Column:
 def MEASURED_Z(states: SolvedStates) -> Column:
     bulk = states.bulk
     failures = Failures(bulk.failures)
-    rho = failures.refuse(bulk.rho, bulk.rho == 0, "epsilon = 1 is a vacuum, which has no Z")
+    rho = failures.refuse(bulk.rho, bulk.rho == 0, Fault.VACUUM_HAS_NO_Z)
     return Column(states.known.inputs["P"] / (rho * GAS_CONSTANT * bulk.T), failures)
 
 
@@ -135,34 +131,22 @@ def BULK(states: SolvedStates) -> Column:
     return Column(states.bulk, states.bulk.failures)
 
 
-def _label_numbers(states: SolvedStates) -> NDArray[np.int8]:
-    """Name the phase from the reduced density and temperature; CoolProp's own label is unreliable."""
-    found, eos = states.equilibrium, states.setup.eos
-    hot, dense = states.kinds
-    numbers = np.full(dense.size, _LABELS.index(GAS), dtype=np.int8)
-    numbers[dense] = _LABELS.index(LIQUID)
-    numbers[hot & (dense | eos.above_critical_pressure(found.p))] = _LABELS.index(SUPERCRITICAL)
-    numbers[np.isnan(found.rho)] = _LABELS.index(FAILED)
-    numbers[found.splits.states] = np.where(found.splits.quality < 0.5, _LABELS.index(LIQUID), _LABELS.index(GAS))
-    numbers[found.two_phase] = _LABELS.index(TWO_PHASE)
-    numbers[found.splits.states[found.splits.three_phases]] = _LABELS.index(THREE_PHASE)
-    return numbers
-
-
 @_entry("phase", Needs.FLASH, np.dtype("U13"))
 def PHASE(states: SolvedStates) -> Column:
-    return Column(np.array(_LABELS)[_label_numbers(states)], states.equilibrium.failures)
+    return Column(np.array(PHASE_NAMES)[states.phase_codes], states.equilibrium.failures)
 
 
 @_entry("vapor_fraction", Needs.FLASH)
 def VAPOR_FRACTION(states: SolvedStates) -> Column:
     found = states.equilibrium
-    fraction = np.array([{GAS: 1.0, LIQUID: 0.0}.get(label, np.nan) for label in _LABELS])[_label_numbers(states)]
+    fraction = np.array([{PhaseCode.GAS: 1.0, PhaseCode.LIQUID: 0.0}.get(code, np.nan) for code in PhaseCode])[
+        states.phase_codes
+    ]
     fraction[found.splits.states] = found.splits.quality
     fraction[found.two_liquids] = np.nan
     failures = Failures(found.failures)
-    failures.add(found.two_liquids, _NO_VAPOR)
-    failures.add(np.isnan(fraction), SUPERCRITICAL_FRACTION)
+    failures.add(found.two_liquids, Fault.NO_FRACTION_OF_LIQUIDS)
+    failures.add(np.isnan(fraction), Fault.NO_FRACTION_IF_SUPERCRITICAL)
     return Column(fraction, failures)
 
 
@@ -205,8 +189,12 @@ def coolprop_output(key: str) -> Quantity:
         found = states.equilibrium
         values, failures = found.outputs[key], Failures(found.failures)
         if key in ("Q", "Qmass"):
-            values = failures.refuse(values, np.isin(np.arange(values.size), found.two_liquids), _NO_VAPOR)
-        failures.add(np.isnan(values), f"CoolProp cannot give {key}: {found.output_errors.get(key, 'no value')}")
+            values = failures.refuse(
+                values, np.isin(np.arange(values.size), found.two_liquids), Fault.NO_FRACTION_OF_LIQUIDS
+            )
+        failures.add(
+            np.isnan(values), Reason(Fault.NO_SUCH_OUTPUT, key=key, detail=found.output_errors.get(key, "no value"))
+        )
         return Column(values, failures)
 
     return Quantity(key, Needs.FLASH | Needs.ONE_PHASE, read, (key,))

@@ -12,7 +12,8 @@ from typing import NamedTuple
 import numpy as np
 
 from .._base.arrays import Array, Index, Mask, columns
-from .._base.errors import Failures, Reason
+from .._base.failures import Failures, Reason
+from .._base.messages import Fault
 from ..catalogue.records import WARMEST_ICE, WATERS
 from ..eos.equilibrium import EDGE, Equilibrium
 from .inputs import Known
@@ -32,9 +33,6 @@ _MADE_OF_IT = 0.1
 _TRACE = 0.01
 # The share by which the vapour pressure of ice falls short of the liquid's, for each kelvin of frost.
 _LESS_OVER_ICE = 0.01
-
-_BY_DENSITY = "From T and the density, epsilon needs no backend"
-BY_VOLUME = "it is a liquid there, whose shares by volume are not those by moles; give moles or masses"
 
 
 class SplitPhases(NamedTuple):
@@ -96,33 +94,22 @@ class _Screen:
 
     def shares_by_volume(self) -> None:
         splits = self._splits
-        self._refuse(self._single_liquids(), BY_VOLUME)
-        self._refuse(splits.states[(splits.quality < 0.5) | splits.two_liquids], BY_VOLUME)
+        self._refuse(self._single_liquids(), Reason(Fault.LIQUID_BY_VOLUME))
+        self._refuse(splits.states[(splits.quality < 0.5) | splits.two_liquids], Reason(Fault.LIQUID_BY_VOLUME))
 
     def solid(self) -> None:
         from ..eos.freezing import is_solid_below_range
 
         found, (name,) = self._found, self._setup.composition.names
         if is_solid_below_range(name):
-            self._refuse(
-                self._single_liquids(self._setup.eos.limits.is_too_cold(self._known.x, found.T, found.p)),
-                lambda i: (
-                    f"at {found.T[i]:.6g} K and {found.p[i]:.6g} Pa {name} is a solid, and only a fluid has a "
-                    "permittivity here. For the supercooled liquid, impose the liquid phase"
-                ),
-            )
+            solids = self._single_liquids(self._setup.eos.limits.is_too_cold(self._known.x, found.T, found.p))
+            self._refuse(solids, Reason(Fault.SOLID, T=found.T, p=found.p, name=name))
 
     def ice(self) -> None:
         from ..eos.freezing import undercooling
 
         found, names = self._found, self._setup.composition.names
-
-        def reason(i: int) -> str:
-            return (
-                f"at {found.T[i]:.6g} K and {found.p[i]:.6g} Pa the water would be ice, and only a fluid has a "
-                "permittivity here. For a supercooled liquid, give its own composition and impose the liquid phase"
-            )
-
+        reason = Reason(Fault.ICE, T=found.T, p=found.p)
         if not self._known.has_T_and_rho:
             states = self._single_liquids(found.T < WARMEST_ICE)
             self._refuse(states[undercooling(names, *self._single(states)[:3]) > 0], reason)
@@ -144,10 +131,8 @@ class _Screen:
     def known_splits(self) -> None:
         setup, found = self._setup, self._found
         for pair in setup.uncalculated_splits:
-            reason = (
-                f"{pair.described(setup.composition.names)}, and the {setup.traits.name} backend cannot calculate how "
-                "they split. Give the composition of the liquid that you measure in, and impose the liquid phase"
-            )
+            first, second = (setup.composition.names[row] for row in pair[:2])
+            reason = Reason(Fault.UNCALCULATED_SPLIT, first=first, second=second, backend=setup.traits.name)
             is_fed = pair.exceeded(self._known.x, found.T)
             singles = self._single_liquids(is_fed & pair.matters_in(self._known.x))
             self._refuse(singles[~self._is_harmless(pair, singles, self._single(singles))], reason)
@@ -191,8 +176,7 @@ class _Screen:
             suspects = states[may_condense]
             self._refuse(
                 suspects[traces.effect_of_removal(self._single(suspects), [row]) > _NEGLIGIBLE],
-                f"{traces.description}, so it cannot tell whether {self._setup.composition.names[row]} forms a liquid "
-                "of its own, as it may here. If you know that it does not, impose the phase",
+                traces.reason(Fault.TRACE_MAY_CONDENSE, name=self._setup.composition.names[row]),
             )
 
     def _stand_ins_in_splits(self, traces: Traces, is_member: Mask) -> None:
@@ -218,8 +202,8 @@ class _Screen:
             self._refuse(states[is_false & matters], _spoils(traces, "the split"))
 
 
-def _spoils(traces: Traces, what: str) -> str:
-    return f"{traces.description}, which may move {what} by more than {100 * _MOST_ERROR:g} %. {_BY_DENSITY}"
+def _spoils(traces: Traces, what: str) -> Reason:
+    return traces.reason(Fault.SPOILT_BY_STAND_IN, what=what, percent=100 * _MOST_ERROR)
 
 
 def screen(setup: Setup, known: Known, found: Equilibrium) -> tuple[Equilibrium, SplitPhases | None]:

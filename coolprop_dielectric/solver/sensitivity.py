@@ -122,7 +122,7 @@ def _conclude(solved: Solved, value: Any, lines: Mapping[str, Any]) -> Estimate:
     """Attach the reasons for the failures, or raise for a scalar, and give the warnings."""
     bulk = _bulk(solved)
     failures = bulk.chi_failures if len(solved.columns) == 1 else solved.columns[1].failures
-    status = failures.causes(np.isnan(_density(solved) + bulk.chi)).reshape(solved.shape)
+    status = failures.statuses(np.isnan(_density(solved) + bulk.chi), with_choices=False).reshape(solved.shape)
     if not np.ndim(value) and np.isnan(value):
         raise ValueError(status.item())
     solved.warn()

@@ -8,19 +8,19 @@ from functools import partial
 import numpy as np
 
 from .._base.arrays import Array, Index
-from .._base.errors import Failures
+from .._base.failures import Failures, Reason
+from .._base.messages import Advice, Fault, Sentence
 from ..catalogue.records import WATERS
 from ..eos.equilibrium import EDGE, Equilibrium
+from ..eos.phase_kinds import PhaseCodes, counts_as_liquid, counts_as_vapor
 from .choices import Choices
 from .inputs import Known
 from .locate import Located, with_unit_of_T
 from .phase import Phase
-from .screening import BY_VOLUME, LIGHTEST, LIQUID
+from .screening import LIGHTEST, LIQUID
 from .setup import Setup
-from .solved_states import SIDES, Kinds, Needs, SolvedStates
+from .solved_states import SIDES, Needs, SolvedStates
 
-_TWO_LIQUIDS = "the state has two liquid phases, as the equation of state predicts"
-_TWO_LIQUIDS_UNDER_VAPOR = "the state has three phases, and so no one liquid; epsilon_vapor gives the vapour's value"
 # Of two liquids, one with less water than this is not aqueous. Water with an alcohol or a glycol in it has more.
 _WET = 0.1
 
@@ -33,9 +33,11 @@ def evaluate(setup: Setup, known: Known, located: Located, needs: Needs, by_refe
     maker = _PhaseMaker(setup, known, located, by_reference)
     bulk = maker.given_bulk() if located.found is None or known.has_T_and_rho else maker.flashed_bulk(located.found)
     states = SolvedStates(setup, known, located.found, {Needs.BULK: bulk}, located.is_two_phase)
-    for side in needs & SIDES if located.found else ():
+    if located.found is None:
+        return states
+    for side in needs & SIDES:
         make = maker.side if side in Needs.VAPOR | Needs.LIQUID else maker.one_liquid
-        states.phases[side] = make(bulk, states.equilibrium, side, states.kinds)
+        states.phases[side] = make(bulk, states.equilibrium, side, states.single_phases)
     return states
 
 
@@ -57,7 +59,7 @@ class _PhaseMaker:
                     refused = index[(slots == slot) & split_phases.refused[slot, index] & ~np.isnan(rho[index])]
                     if refused.size:
                         is_refused = np.isin(np.arange(T.size), refused)
-                        failures.extend(reasons.only(is_refused))
+                        failures.adopt(refused, reasons)
                         rho = np.where(is_refused, np.nan, rho)
         choices = Choices(setup, known, found)
         error = partial(
@@ -71,37 +73,26 @@ class _PhaseMaker:
         T, given, failures = known.inputs["T"], known.inputs["Dmolar"], Failures(known.failures)
         rho = np.where(np.isnan(T), np.nan, given) if np.isnan(T.sum()) else given
         if setup.composition.is_by_volume:
-            rho = failures.refuse(rho, setup.eos.is_liquid(known.x, T, rho), BY_VOLUME)
+            rho = failures.refuse(rho, setup.eos.is_liquid(known.x, T, rho), Fault.LIQUID_BY_VOLUME)
         if is_two_phase is not None:
             if found is not None and known.from_epsilon:
-                failures.extend(found.failures.only(is_two_phase & np.isnan(found.rho)))
-            rho = failures.refuse(
-                rho,
-                is_two_phase,
-                lambda i: (
-                    f"{given[i]:.6g} mol/m3 at {T[i]:.6g} K is two-phase, and a permittivity belongs to one phase. Ask "
-                    "for epsilon_vapor or epsilon_liquid. If this is a measured density of one phase, impose that phase"
-                ),
-            )
+                failures.adopt(is_two_phase & np.isnan(found.rho), found.failures)
+            rho = failures.refuse(rho, is_two_phase, Reason(Fault.TWO_PHASE_DENSITY, rho=given, T=T))
         return self._phase(Needs.BULK, known.x, T, rho, failures, None)
 
     def flashed_bulk(self, found: Equilibrium) -> Phase:
         setup, known = self._setup, self._known
         rho, failures, splits = found.rho, Failures(found.failures), found.splits
 
-        def reason(i: int) -> str:
-            k, state = splits.position(i), f"the state at {found.T[i]:.6g} K and {found.p[i]:.6g} Pa"
+        def reason(i: int) -> Sentence:
+            k, state = splits.position(i), {"T": found.T[i], "p": found.p[i]}
             if splits.two_liquids[k]:
-                return (
-                    f"{state} is {'three' if splits.three_phases[k] else 'two'} liquids, and a permittivity belongs to "
-                    f"one phase{_if_they_mix(setup)}{_each_liquid(setup)}"
-                )
+                count, choices = "three" if splits.three_phases[k] else "two", _if_they_mix(setup) + _each_liquid(setup)
+                return Reason(Fault.SEVERAL_LIQUIDS, choices=choices, count=count, **state).sentence()
             if splits.three_phases[k]:
-                return (
-                    f"{state} has three phases, a vapour (fraction {splits.quality[k]:.6g}) and two liquids, and a "
-                    f"permittivity belongs to one phase. Ask for epsilon_vapor{_or_impose(known.inputs)}"
-                    f"{_each_liquid(setup)}"
-                )
+                ask = Advice.ASK_FOR_VAPOR_OR_IMPOSE if _can_impose(known.inputs) else Advice.ASK_FOR_VAPOR
+                choices = [ask, *_each_liquid(setup)]
+                return Reason(Fault.THREE_PHASES, choices=choices, Q=splits.quality[k], **state).sentence()
             return two_phases(found.T[i], found.p[i], splits.quality[k], known.inputs)
 
         # A trace of vapour is next to none of the moles, but over a cold liquid it may be much of the volume.
@@ -117,10 +108,10 @@ class _PhaseMaker:
             Needs.BULK, known.x, found.T, rho, failures, np.where(splits.quality > 0.5, LIGHTEST, LIQUID)
         )
 
-    def side(self, bulk: Phase, found: Equilibrium, side: Needs, kinds: Kinds) -> Phase:
+    def side(self, bulk: Phase, found: Equilibrium, side: Needs, codes: PhaseCodes) -> Phase:
         """One phase of each state: the coexisting one, or the whole fluid if it is of that kind."""
         setup, x, splits, is_vapor = self._setup, bulk.x, found.splits, side is Needs.VAPOR
-        absent = kinds.is_dense & ~kinds.is_hot if is_vapor else ~kinds.is_dense & ~np.isnan(found.rho)
+        absent = ~counts_as_vapor(codes) if is_vapor else ~counts_as_liquid(codes) & ~np.isnan(found.rho)
         name = "vapor" if is_vapor else "liquid"
         rho, failures, index = found.rho, Failures(found.failures), splits.states
         if not index.size and rho is bulk.rho and not absent.any():
@@ -133,11 +124,13 @@ class _PhaseMaker:
                 x[:, index] = splits.x_vapor if is_vapor else splits.x_liquid
             rho[index], absent[index] = splits.rho_vapor if is_vapor else splits.rho_liquid, False
             several = splits.two_liquids | (splits.three_phases & (not is_vapor))
-            failures.add(index[several & ~splits.two_liquids], _TWO_LIQUIDS_UNDER_VAPOR + _each_liquid(setup))
-            failures.add(index[several], _TWO_LIQUIDS + _if_they_mix(setup) + _each_liquid(setup))
-            failures.add(index[np.isnan(rho[index])], f"the equation of state could not find the {name}'s composition")
+            failures.add(
+                index[several & ~splits.two_liquids], Reason(Fault.TWO_LIQUIDS_UNDER_VAPOR, choices=_each_liquid(setup))
+            )
+            failures.add(index[several], Reason(Fault.TWO_LIQUIDS, choices=_if_they_mix(setup) + _each_liquid(setup)))
+            failures.add(index[np.isnan(rho[index])], Reason(Fault.NO_PHASE_COMPOSITION, side=name))
             rho[index[several]] = np.nan
-        failures.add(absent, no_side(is_vapor))
+        failures.add(absent, Fault.NO_VAPOR if is_vapor else Fault.NO_LIQUID)
         rho = _nowhere(found) if absent.all() else np.where(absent, np.nan, rho)
         return self._phase(side, x, found.T, rho, failures, np.full(index.size, LIGHTEST if is_vapor else LIQUID))
 
@@ -146,15 +139,15 @@ class _PhaseMaker:
         if (is_two_phase := self._located.is_two_phase) is None:
             return found.rho
         is_false = is_two_phase & ~np.isin(np.arange(is_two_phase.size), found.splits.states)
-        why = f"this density is two-phase, but the {self._setup.traits.name} backend takes it for one; use HEOS"
+        why = Reason(Fault.FALSE_SINGLE_PHASE, backend=self._setup.traits.name)
         return failures.refuse(found.rho, is_false & ~np.isnan(found.rho), why)
 
-    def one_liquid(self, bulk: Phase, found: Equilibrium, side: Needs, kinds: Kinds) -> Phase:
+    def one_liquid(self, bulk: Phase, found: Equilibrium, side: Needs, codes: PhaseCodes) -> Phase:
         """Of two liquids the one with more water is aqueous, and the other organic. A lone one is if mostly water."""
         setup, x, splits, failures = self._setup, bulk.x, found.splits, Failures(found.failures)
         water = np.array([name in WATERS for name in setup.composition.names], dtype=float)
         wants_water, index, chosen = side is Needs.AQUEOUS, splits.states, None
-        is_there = kinds.is_dense & ((water.any() and water @ x > 0.5) == wants_water)
+        is_there = counts_as_liquid(codes) & ((water.any() and water @ x > 0.5) == wants_water)
         rho = _nowhere(found)
         if index.size or is_there.any():
             rho = np.where(is_there, self._without_false_single_phases(found, failures), np.nan)
@@ -169,45 +162,31 @@ class _PhaseMaker:
             candidates = ~np.isnan(wet) & (is_aqueous == wants_water)
             chosen, states = candidates.argmax(axis=0), np.arange(index.size)
             rho[index] = np.where(candidates.sum(axis=0) == 1, densities[chosen, states], np.nan)
-            failures.add(index[candidates.sum(axis=0) > 1], "the state has two liquids that are not aqueous")
+            failures.add(index[candidates.sum(axis=0) > 1], Fault.TWO_ORGANIC_LIQUIDS)
             if len(setup.records) > 1 and not np.isnan(rho[index]).all():
                 x = np.array(np.broadcast_to(x, (x.shape[0], rho.size)))
                 x[:, index] = np.where(candidates.any(axis=0), fractions[chosen, :, states].T, x[:, index])
-        failures.add(np.isnan(rho), no_liquid(str(side.name).lower()))
+        failures.add(np.isnan(rho), Reason(Fault.NO_SUCH_LIQUID, kind="aqueous" if wants_water else "organic"))
         return self._phase(side, x, found.T, rho, failures, chosen)
 
 
-def _or_impose(inputs: Collection[str]) -> str:
+def _can_impose(inputs: Collection[str]) -> bool:
     """With Q or an energy given, the state has its phases whatever is imposed."""
-    return ", or impose a phase" if {*inputs} == {"T", "P"} else ""
+    return {*inputs} == {"T", "P"}
 
 
-def _if_they_mix(setup: Setup) -> str:
+def _if_they_mix(setup: Setup) -> list[Advice]:
     """Liquids that are known to split never have their solution's value."""
-    if setup.known_splits:
-        return ""
-    return ". The split is only a prediction; if you know that they mix, impose the liquid phase to treat them as one"
+    return [] if setup.known_splits else [Advice.IMPOSE_IF_THEY_MIX]
 
 
-def _each_liquid(setup: Setup) -> str:
-    is_wet = not WATERS.isdisjoint(setup.composition.names)
-    return ". epsilon_aqueous and epsilon_organic give each liquid's value" if is_wet else ""
+def _each_liquid(setup: Setup) -> list[Advice]:
+    return [] if WATERS.isdisjoint(setup.composition.names) else [Advice.ASK_FOR_EACH_LIQUID]
 
 
-def two_phases(T: float, p: float, Q: float, inputs: Collection[str]) -> str:
-    return (
-        f"the state at {T:.6g} K and {p:.6g} Pa is two-phase (vapour fraction {Q:.6g}), and a permittivity belongs to "
-        f"one phase. Ask for epsilon_vapor or epsilon_liquid{_or_impose(inputs)}"
-    )
-
-
-def no_side(is_vapor: bool) -> str:
-    name, other = ("vapor", "liquid") if is_vapor else ("liquid", "gas")
-    return f"the state is all {other} and has no {name} phase; ask for epsilon"
-
-
-def no_liquid(kind: str) -> str:
-    return f"the state has no {kind} liquid"
+def two_phases(T: float, p: float, Q: float, inputs: Collection[str]) -> Sentence:
+    ask = Advice.ASK_FOR_A_SIDE_OR_IMPOSE if _can_impose(inputs) else Advice.ASK_FOR_A_SIDE
+    return Fault.TWO_PHASES.sentence(T=T, p=p, Q=Q).with_choice(ask.text())
 
 
 def _nowhere(found: Equilibrium) -> Array:

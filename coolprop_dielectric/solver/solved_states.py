@@ -8,9 +8,10 @@ from enum import Flag, auto
 from typing import Any, NamedTuple
 
 from .._base.arrays import Mask
-from .._base.errors import Failures
+from .._base.failures import Failures
 from .._base.lazy import lazy
 from ..eos.equilibrium import Equilibrium
+from ..eos.phase_kinds import PhaseCodes
 from .inputs import Known
 from .phase import Phase
 from .setup import Setup
@@ -40,13 +41,6 @@ class Column(NamedTuple):
     failures: Failures
 
 
-class Kinds(NamedTuple):
-    """Where the flashed T, and ρ, are at or above their critical values."""
-
-    is_hot: Mask
-    is_dense: Mask
-
-
 @dataclass(frozen=True, eq=False)
 class SolvedStates:
     """The solved states. What no quantity needed is absent."""
@@ -69,10 +63,14 @@ class SolvedStates:
         return self.phases[Needs.BULK]
 
     @lazy
-    def kinds(self) -> Kinds:
+    def single_phases(self) -> PhaseCodes:
+        """The code that each flashed state would have as one phase."""
         found = self.equilibrium
-        reduced_T, reduced_rho = self.setup.eos.reduce(self.known.x, found.T, found.rho)
-        return Kinds(reduced_T >= 1, reduced_rho >= 1)
+        return self.setup.eos.single_phases(self.known.x, found.T, found.p, found.rho)
+
+    @lazy
+    def phase_codes(self) -> PhaseCodes:
+        return self.equilibrium.phase_codes(self.single_phases)
 
 
 class Quantity(NamedTuple):

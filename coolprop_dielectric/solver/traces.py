@@ -6,11 +6,13 @@ Every error here is a bound, as a fraction of ε − 1.
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
 from .._base.arrays import Array, Mask, average
+from .._base.failures import Reason
+from .._base.messages import Fault
 from ..catalogue.records import WATERS
 from ..eos.equilibrium import EDGE
 from ..models.polarization import susceptibility
@@ -65,10 +67,10 @@ class Traces:
         self._soluble = [i for i, record in enumerate(setup.records) if record.mixes_with_water] + self._waters
         self.polar = [row for row in self._stand_ins if setup.rule.is_polar[row]]
 
-    @property
-    def description(self) -> str:
+    def reason(self, fault: Fault, **numbers: Any) -> Reason:
+        """Return a reason that names the stand-ins."""
         counted = " and ".join(f"{name} as {stand_in}" for name, stand_in in self._group.stand_ins.items())
-        return f"{self._setup.traits.name} cannot pair every component, and counts {counted}"
+        return Reason(fault, backend=self._setup.traits.name, counted=counted, **numbers)
 
     def _mismatch(self, x: Array, amounts: dict[int, Array]) -> tuple[Array, Array]:
         """Return how far these amounts of the stand-ins move the logarithms of the mixture's critical T and v."""

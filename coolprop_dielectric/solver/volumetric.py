@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from .._base.arrays import Array
-from .._base.errors import RangeWarning, cause_only, warn
+from .._base.errors import RangeWarning, warn
 from ..catalogue import registry
 from ..composition.analysis import FluidSpec
 from ..composition.names import LUMPS, find_name
@@ -42,10 +42,11 @@ def densities(fluid: FluidSpec, backend: str | None, T: Array, p: Array) -> Arra
         eos, x = setup.eos, setup.composition.x
         with np.errstate(all="ignore"):
             found, _ = screen(setup, check(setup, Given(request.inputs)), eos.flash(x, request))
-    for i in found.two_phase.tolist():
+    if found.two_phase.size:
+        i = found.two_phase[0]
         raise ValueError(f"the point at {T[i]:g} K and {p[i]:g} Pa is two-phase; leave it out")
     if (failed := np.flatnonzero(np.isnan(found.rho))).size:
-        raise ValueError(cause_only(found.failures.reasons(failed[:1])[0]))
+        raise ValueError(found.failures.reasons(failed[:1], with_choices=False)[0])
     for notice in found.notices:
         warn(*notice)
     if caveat := eos.limits.caveat(x, T, p, found.rho):

@@ -9,21 +9,24 @@ from typing import Any
 
 import numpy as np
 
-from ..._base.arrays import Array
+from ..._base.arrays import Array, Index
 from ..._base.coolprop_versions import CUBICS_FIND_PHASES
 from ..._base.errors import DielectricWarning, Notice
+from ..._base.failures import Failures
 from ..._base.lazy import lazy
+from ..._base.messages import Caveat
 from .. import search
 from ..backend import Backend
 from ..coolprop import flash, pool, pure
-from ..coolprop.flash import AnalysisStates, Worksheet
+from ..coolprop.flash import AnalysisStates
 from ..coolprop.keys import reader
 from ..coolprop.pool import Analysis, Engine
 from ..coolprop.saft import require_feos
-from ..equilibrium import Equilibrium
+from ..equilibrium import Equilibrium, complete
 from ..limits import EquationRange
 from ..miscibility import mix_in_fact
 from ..requests import PRESSURE_AND_SLOPES, Feed, Fractions, Keys, Names, PointSolver, Request
+from ..worksheet import Worksheet
 
 _STEP = 1e-5
 
@@ -49,11 +52,7 @@ class CoolPropBackend(Backend):
     def notices(self, names: Names, request: Request) -> tuple[Notice, ...]:
         if not self.is_blind(names, request.inputs.keys(), request.phase):
             return ()
-        message = (
-            f"in this version of CoolProp {self.traits.name} does not look for a second phase, so a state is refused "
-            'only where HEOS finds one. Use HEOS, impose the phase, or pip install "CoolProp>=8.0"'
-        )
-        return ((message, DielectricWarning),)
+        return ((Caveat.BLIND_CUBIC.text(backend=self.traits.name), DielectricWarning),)
 
     def molar_mass(self, name: str) -> float:
         return pool.constants(name, self.engine).molar_mass
@@ -65,10 +64,7 @@ class CoolPropBackend(Backend):
         """
         reference = pool.reference_range(name, self.engine == pool.REFERENCE)
         if self.traits.is_cubic:
-            caveat = (
-                f"{self.traits.name} is a cubic equation of state: its density of a liquid or a dense fluid, and so "
-                "epsilon - 1, can be off by a third. The uncertainty includes that; use HEOS, or give the density"
-            )
+            caveat = Caveat.DENSE_CUBIC.text(backend=self.traits.name)
             return reference._replace(rho_max=pool.constants(name).rho_critical, density_caveat=caveat)
         if self.traits.is_saft or self.engine == pool.REFERENCE or self.refusal((name,)):
             return reference
@@ -92,26 +88,24 @@ class CoolPropBackend(Backend):
         ):
             # CoolProp's own can miss a second phase, and does not take p.
             return search.solve(self, feed, request)
-        sheet, groups = Worksheet(request), self._by_analysis(feed, request.size)
-        flash.flash_groups(sheet, request, groups)
-        if self.pairs.miscible and request.inputs.keys() == {"T", "P"} and (joined := self._false_liquids(sheet)):
-            for i in joined:
-                del sheet.splits[i]
-                sheet.rho[i] = np.nan
-            again = [(analysis, some) for analysis, index in groups if (some := np.intersect1d(index, joined)).size]
-            flash.flash_groups(sheet, replace(request, phase="liquid"), again)
-        return sheet.freeze(feed.names, self.gas_constant(feed))
+        found = self._flash_each(feed, request)
+        if not self.pairs.miscible or request.inputs.keys() != {"T", "P"}:
+            return found
+        joined = self._false_liquids(feed, found)
+        is_joined = np.isin(np.arange(request.size), joined)
+        others = found.without(joined, Failures(), request.inputs)
+        return complete(others, is_joined, self._flash_each, feed, replace(request, phase="liquid"))
 
-    def _false_liquids(self, sheet: Worksheet) -> list[int]:
+    def _flash_each(self, feed: Feed, request: Request) -> Equilibrium:
+        sheet = Worksheet.for_request(request, len(feed.names))
+        flash.flash_groups(sheet, request, feed.names, self._by_analysis(feed, request.size))
+        return sheet.result(request, self.traits, self.gas_constant(feed))
+
+    def _false_liquids(self, feed: Feed, found: Equilibrium) -> Index:
         """Return the states that were split into two liquids which are known to mix."""
-        return [
-            i
-            for i, (names, split) in sheet.splits.items()
-            if split.two_liquids
-            and mix_in_fact(
-                self.pairs.miscible, names, sheet.T[[i]], np.array([split.x_liquid]).T, np.array([split.x_vapor]).T
-            )
-        ]
+        splits = found.splits.take(found.splits.two_liquids)
+        T = found.T[splits.states]
+        return splits.states[mix_in_fact(self.pairs.miscible, feed.names, T, splits.x_liquid, splits.x_vapor)]
 
     def evaluate(self, feed: Feed, T: Array, rho: Array, keys: Sequence[str]) -> Array:
         fresh, readers = not set(keys) <= set(PRESSURE_AND_SLOPES), list(map(reader, keys))

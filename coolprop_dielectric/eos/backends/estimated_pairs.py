@@ -8,13 +8,15 @@ from dataclasses import replace
 import numpy as np
 
 from ..._base.arrays import Array
-from ..._base.errors import EstimateWarning, Failures
+from ..._base.errors import EstimateWarning
+from ..._base.failures import Failures
+from ..._base.messages import Advice, Caveat, Fault, Sentence
 from ..backend import Backend
 from ..equilibrium import Equilibrium, gather
 from ..multifluid.equation import from_coolprop
 from ..multifluid.equation.mixture import ABSENT, Mixture
 from ..multifluid.equation.properties import derivatives
-from ..requests import PRESSURE_AND_SLOPES, Feed, Names, Request, Unsupported
+from ..requests import PRESSURE_AND_SLOPES, Feed, Names, Request
 from .multifluid import MultiFluidBackend
 
 # Relative standard uncertainties of the density.
@@ -50,26 +52,23 @@ class EstimatedPairs(MultiFluidBackend):
         )
         x = np.maximum(feed.x, ABSENT)
         usual, *others = (derivatives(each, T, rho, x) for each in equations if isinstance(each, Mixture))
-        doubt: Array = np.hypot(*(other.delta - usual.delta for other in others)) / (1 + usual.delta + usual.delta2)
-        return np.abs(doubt)
+        u_rho: Array = np.hypot(*(other.delta - usual.delta for other in others)) / (1 + usual.delta + usual.delta2)
+        return np.abs(u_rho)
 
-    def gases(self, feed: Feed, request: Request, refusal: str) -> Equilibrium:
+    def gases(self, feed: Feed, request: Request, refusal: Sentence) -> Equilibrium:
         """Return what `flash` does, less the states in which the pair matters: those fail with `refusal`."""
         found, mixture, x = self.flash(feed, request), self.mixture(feed.names), np.maximum(feed.x, ABSENT)
         assert mixture is not None
-        doubt = self.density_error(feed, found.T, found.rho)
-        is_gas = (doubt <= _REFUSED) & (found.rho * mixture.reducing.volume.value(x) < 1)
+        u_rho = self.density_error(feed, found.T, found.rho)
+        is_gas = (u_rho <= _REFUSED) & (found.rho * mixture.reducing.volume.value(x) < 1)
         is_gas[found.splits.states] = False
         kept, failures = np.where(is_gas, 1.0, np.nan), Failures()
-        cause, _, advice = refusal.partition(". ")
-        why = Unsupported(
-            f"{cause}, and estimates it only for a thin gas at T, p or a density{advice and '. '}{advice}"
-        )
-        failures.add(~is_gas, why.cause if request.inputs.keys() == {"T", "Dmolar"} else str(why))
-        message = (
-            f"{cause}. It is estimated, which puts the density at a given pressure in doubt by up "
-            f"to {100 * (worst := doubt.max(where=is_gas, initial=0.0)):.2g} %; the uncertainty includes that"
-        )
+        why = Fault.PAIR_MATTERS.sentence(lacking=refusal.cause).with_advice(refusal.advice)
+        if request.inputs.keys() != {"T", "Dmolar"}:
+            why = why.with_advice(Advice.BY_DENSITY.text())
+        failures.add(~is_gas, lambda _: why)
+        worst = u_rho.max(where=is_gas, initial=0.0)
+        message = Caveat.ESTIMATED_PAIR.text(lacking=refusal.cause, percent=100 * worst)
         return replace(
             found,
             rho=kept * found.rho,
@@ -77,6 +76,6 @@ class EstimatedPairs(MultiFluidBackend):
             failures=failures,
             splits=found.splits.take(is_gas[found.splits.states]),
             outputs={key: kept * values for key, values in found.outputs.items()},
-            output_errors=dict.fromkeys(found.outputs, refusal),
+            output_errors=dict.fromkeys(found.outputs, str(refusal)),
             notices=((message, EstimateWarning),) if worst > _WARNED else (),
         )

@@ -9,11 +9,12 @@ import numpy as np
 from CoolProp import CoolProp as CP
 
 from ..._base.arrays import Array, Index, Mask
-from ..._base.errors import Failures
+from ..._base.failures import Failures, Reason
+from ..._base.messages import Fault
 from ...composition.incompressible import BY_SOLUTE, COMPONENTS, SOLUTIONS, WATER, Solution, is_liquid_of, solution_of
 from ...models.polarization import GAS_CONSTANT
 from ..backend import Backend
-from ..concentrated_solutions import NO_PRESSURE, Surface, surface
+from ..concentrated_solutions import Surface, surface
 from ..coolprop.pool import set_concentration
 from ..equilibrium import Equilibrium, Splits, gather
 from ..limits import EquationRange
@@ -154,21 +155,23 @@ class IncompressibleBackend(Backend):
         if "Dmass" in asked:
             # CoolProp hands an input back unchecked.
             density += 0 * _ask("T", asked, fluid)
-
-        def reason(i: int) -> str:
-            return refusal or request.no_state(self.traits, i, _why_not("Cpmass", asked, fluid, i))
-
+        if refusal:
+            reason = Reason(Fault.CONCENTRATION_OUT_OF_RANGE, detail=refusal)
+        else:
+            reason = request.no_state(self.traits, Fault.NOT_SOLVED, detail=partial(_why_not, "Cpmass", asked, fluid))
         failures, nothing = Failures(), np.full(request.size, np.nan)
         failures.add(np.isnan(density), reason)
         T = inputs["T"] if "T" in inputs else _ask("T", asked, fluid)
         p = inputs["P"] if "P" in inputs else _ask("P", asked, fluid) if has_pressure else nothing
-        failures.add(np.isnan(p), NO_PRESSURE)
+        failures.add(np.isnan(p), Fault.NO_PRESSURE)
         rho = density / mass if has_pressure else inputs["Dmass"] / mass + 0 * density
         own = {"Dmolar": rho, "molar_mass": mass + 0 * rho, "Z": p / (rho * GAS_CONSTANT * T)}
         ask = partial(_ask, inputs=asked, fluid=fluid) if has_pressure else lambda _: nothing
         outputs = {key: own[key] if key in own else ask(key) + 0 * rho for key in request.outputs}
         errors = {
-            key: _why_not(key, asked, fluid, int(lacking.argmax())) if has_pressure else NO_PRESSURE
+            key: _why_not(key, asked, fluid, int(lacking.argmax()))
+            if has_pressure
+            else str(Fault.NO_PRESSURE.sentence())
             for key, values in outputs.items()
             if (lacking := np.isnan(values) & ~np.isnan(rho)).any()
         }

@@ -9,7 +9,8 @@ from functools import partial
 import numpy as np
 
 from ..._base.arrays import Array, blocks, columns
-from ..._base.errors import DielectricWarning, Failures, Notice
+from ..._base.errors import DielectricWarning, Notice
+from ..._base.messages import Caveat, Fault
 from .. import search
 from ..equilibrium import Equilibrium, complete, gather
 from ..interpolation import helmholtz_series
@@ -17,10 +18,11 @@ from ..interpolation.routes import FEWEST_FOR_SERIES
 from ..multifluid.equation import caloric, density, from_coolprop
 from ..multifluid.equation.mixture import ABSENT, Mixture
 from ..multifluid.equation.properties import derivatives
-from ..multifluid.phases.flash_result import REASONS, Fault, FlashResult
+from ..multifluid.phases.ice import COLDEST_WATER
 from ..multifluid.phases.saturation import Saturation
 from ..multifluid.phases.tp_flash import flash
 from ..requests import PRESSURE_AND_SLOPES, Feed, Names, Request
+from ..worksheet import Worksheet
 from . import multifluid_outputs
 from .coolprop import CoolPropBackend
 
@@ -44,11 +46,7 @@ class MultiFluidBackend(CoolPropBackend):
     def notices(self, names: Names, request: Request) -> tuple[Notice, ...]:
         if not isinstance(cause := self._equation(names), str) or (request.phase and "Q" not in request.inputs):
             return ()
-        message = (
-            f"this mixture was left to CoolProp's own flash, because {cause}. Its phases are unchecked: that flash can "
-            "miss a second phase, or give a false bubble or dew point"
-        )
-        return ((message, DielectricWarning),)
+        return ((Caveat.UNCHECKED_PHASES.text(cause=cause), DielectricWarning),)
 
     def gas_constant(self, feed: Feed) -> Array:
         mixture = self.mixture(feed.names)
@@ -117,29 +115,26 @@ class MultiFluidBackend(CoolPropBackend):
             return found
         return complete(found, np.isnan(found.rho), partial(search.solve, self), feed, request)
 
-    def _result(
-        self, feed: Feed, request: Request, result: FlashResult, earlier: Failures | None = None
-    ) -> Equilibrium:
-        failures = Failures(earlier)
-        failures.add(np.isnan(result.rho), lambda i: request.no_state(self.traits, i, REASONS[Fault(result.faults[i])]))
-        return Equilibrium(result.T, result.p, result.rho, self.gas_constant(feed), failures, result.splits)
+    def _result(self, feed: Feed, request: Request, sheet: Worksheet) -> Equilibrium:
+        return sheet.result(request, self.traits, self.gas_constant(feed), coldest_water=COLDEST_WATER)
 
     def _checked(self, mixture: Mixture, feed: Feed, request: Request) -> Equilibrium:
         """Let CoolProp solve for any other inputs, and keep what is the stable state at its T and p."""
         theirs = self._in_coolprop(feed, request)
-        result, index = FlashResult(theirs.T, theirs.p, len(feed.names)), np.flatnonzero(~np.isnan(theirs.rho))
+        result, index = Worksheet(theirs.T, theirs.p, len(feed.names)), np.flatnonzero(~np.isnan(theirs.rho))
         found = flash(mixture, theirs.T[index], theirs.p[index], columns(feed.x, index))
         same = np.abs(found.rho / theirs.rho[index] - 1) < _SAME_STATE
         splits = found.splits.take(same[found.splits.states])
         result.add_splits(splits._replace(states=index[splits.states]), found.rho[splits.states])
         result.rho[index] = theirs.rho[index]
         result.fail(index[~same], Fault.NOT_STABLE)
-        return self._result(feed, request, result, theirs.failures)
+        result.failures.extend(theirs.failures)
+        return self._result(feed, request, result)
 
     def _one_phase(self, mixture: Mixture, feed: Feed, request: Request) -> Equilibrium:
         inputs, T = request.inputs, request.inputs["T"]
         p = inputs["P"] if "P" in inputs else self.evaluate(feed, T, inputs["Dmolar"], ["P"])[0]
-        result = FlashResult(T, p, len(feed.names))
+        result = Worksheet(T, p, len(feed.names))
         result.rho = density.densities(mixture, T, p, np.maximum(feed.x, ABSENT), request.branch)
         if "Dmolar" in inputs:
             result.rho = np.where(np.abs(result.rho / inputs["Dmolar"] - 1) < _SAME_STATE, inputs["Dmolar"], np.nan)

@@ -7,21 +7,24 @@ from collections.abc import Callable, Sequence
 from contextlib import suppress
 from functools import partial
 from itertools import groupby
+from typing import Any
 
 import numpy as np
 from CoolProp import CoolProp as CP
 
 from ..._base import threads
 from ..._base.arrays import Array, Index, blocks
-from ..._base.errors import Failures
-from ..equilibrium import EDGE, Equilibrium, Splits
+from ..._base.failures import RefusedError
+from ..._base.messages import Advice, Fault, Sentence
+from ..equilibrium import EDGE, Splits
 from ..requests import VOLUMETRIC, Keys, Names, Request, in_order
+from ..worksheet import Worksheet
 from . import pool, pure
-from .keys import input_pair, phase_index, reader
+from .keys import Reader, input_pair, phase_index, reader
 from .loops import FAILURES
 from .pool import Analysis
 from .pure_flash import pure_flash
-from .root_checks import GuardedState, Split, impose
+from .root_checks import GuardedState, TwoPhases, impose
 
 AnalysisStates = tuple[Analysis, Index]
 
@@ -31,37 +34,8 @@ _TASK = 64
 _SUPERCOOLED = 0.85
 
 
-class Worksheet:
-    """An `Equilibrium` while it is being filled in."""
-
-    def __init__(self, request: Request) -> None:
-        def empty() -> Array:
-            return np.full(request.size, np.nan)
-
-        self.T, self.p = (request.inputs[key] if key in request.inputs else empty() for key in ("T", "P"))
-        self.rho = empty()
-        self.failures = Failures()
-        self.splits: dict[int, tuple[Names, Split]] = {}
-        self.readers = {key: reader(key) for key in request.outputs}
-        self.outputs = {key: empty() for key in request.outputs}
-        self.output_errors: dict[str, str] = {}
-
-    def freeze(self, names: Names, gas_constant: Array) -> Equilibrium:
-        """Return the result, with the phases' mole fractions in the components `names`."""
-        states = sorted(self.splits)
-        numbers, x = np.empty((3, len(states))), np.zeros((2, len(names), len(states)))
-        two_liquids = np.empty(len(states), dtype=bool)
-        for k, (present, split) in enumerate(map(self.splits.__getitem__, states)):
-            numbers[:, k], two_liquids[k] = (split.quality, split.rho_liquid, split.rho_vapor), split.two_liquids
-            x[:, [names.index(name) for name in present], k] = split.x_liquid, split.x_vapor
-        splits = Splits.of(np.array(states, dtype=np.intp), numbers[0], numbers[1], x[0], numbers[2], x[1], two_liquids)
-        return Equilibrium(
-            self.T, self.p, self.rho, gas_constant, self.failures, splits, self.outputs, self.output_errors
-        )
-
-
-def flash_groups(result: Worksheet, request: Request, groups: Sequence[AnalysisStates]) -> None:
-    """Fill in each group's elements of `result`."""
+def flash_groups(sheet: Worksheet, request: Request, names: Names, groups: Sequence[AnalysisStates]) -> None:
+    """Fill in each group's states of the sheet, whose components are `names`."""
     # A pure fluid's flash is over before another thread could take the interpreter's lock.
     slow = sum(index.size for analysis, index in groups if analysis.is_mixture)
     count = min(threads.available(), slow // 2) if slow >= 4 else 1
@@ -69,39 +43,50 @@ def flash_groups(result: Worksheet, request: Request, groups: Sequence[AnalysisS
     step = max(1, min(_TASK, slow // (count * (1 if _needs_fresh_state(request) else 4))))
     if count > 1:
         groups = [(analysis, index[block]) for analysis, index in groups for block in blocks(index.size, step)]
-    threads.each(lambda task: _flash(result, request, *task), groups, 2 if count > 1 else len(groups) + 1)
+    threads.each(lambda task: _flash(sheet, request, names, *task), groups, 2 if count > 1 else len(groups) + 1)
 
 
 def _needs_fresh_state(request: Request) -> bool:
     return bool(request.outputs) or not VOLUMETRIC.issuperset(request.inputs)
 
 
-def _flash(result: Worksheet, request: Request, analysis: Analysis, index: Index) -> None:
+def _flash(sheet: Worksheet, request: Request, names: Names, analysis: Analysis, index: Index) -> None:
     keys, phase = in_order(request.inputs), phase_index(request.phase)
     a, b = (request.inputs[key] for key in keys)
-    saturated = any(key.startswith("Q") for key in keys)
-    messages: dict[int, str] = {}
+    readers = {key: reader(key) for key in request.outputs}
+    splits: dict[int, TwoPhases] = {}
+    # The fault of each state that fails, and its numbers.
+    errors: dict[int, tuple[Fault, dict[str, Any]]] = {}
     with pool.borrow(analysis.engine, analysis.names, _needs_fresh_state(request)) as state:
         guarded = GuardedState(state, analysis, phase)
         if request.is_density_from_pressure and not analysis.is_mixture and request.phase == request.branch:
-            T, p = result.T[index].tolist(), result.p[index].tolist()
-            result.rho[index] = pure.densities(analysis.engine, analysis.names[0], request.phase, T, p)
-            index = index[np.isnan(result.rho[index])]
+            T, p = sheet.T[index].tolist(), sheet.p[index].tolist()
+            sheet.rho[index] = pure.densities(analysis.engine, analysis.names[0], request.phase, T, p)
+            index = index[np.isnan(sheet.rho[index])]
         solve_one = _solver(guarded, analysis, keys, phase)
         for i, u, v in zip(index.tolist(), a[index].tolist(), b[index].tolist(), strict=True):
             try:
                 solve_one(u, v)
-                _record(result, request, analysis, guarded, i, saturated)
+                if split := _record(sheet, request, readers, analysis, guarded, i):
+                    splits[i] = split
             except FAILURES as error:
-                messages[i] = str(error)
+                if isinstance(error, RefusedError):
+                    errors[i] = error.fault, error.numbers
+                else:
+                    errors[i] = Fault.NOT_SOLVED, {"detail": " ".join(str(error).split())}
                 # A flash that throws can leave the phase that it was trying imposed.
                 impose(state, phase)
-    result.failures.add(
-        np.array(list(messages), dtype=np.intp),
-        lambda i: request.no_state(
-            analysis.engine.traits, i, _explain(messages[i], analysis, request.take(slice(i, i + 1)))
-        ),
-    )
+    if splits:
+        sheet.add_splits(_as_arrays(splits, names, analysis.names), sheet.rho[list(splits)])
+    sheet.failures.add(np.array(list(errors), dtype=np.intp), lambda i: _explain(request, analysis, i, *errors[i]))
+
+
+def _as_arrays(splits: dict[int, TwoPhases], names: Names, present: Names) -> Splits:
+    """Return the states' phases with a mole fraction for each of `names`, of which they have those `present`."""
+    quality, rho_liquid, x_liquid, rho_vapor, x_vapor, two_liquids = map(np.array, zip(*splits.values(), strict=True))
+    x = np.zeros((2, len(names), len(splits)))
+    x[:, [names.index(name) for name in present]] = x_liquid.T, x_vapor.T
+    return Splits.of(np.array(list(splits), dtype=np.intp), quality, rho_liquid, x[0], rho_vapor, x[1], two_liquids)
 
 
 def _solver(
@@ -115,23 +100,23 @@ def _solver(
     return (lambda a, b: solve(b, a)) if is_swapped else solve
 
 
-def _explain(error: str, analysis: Analysis, request: Request) -> str:
-    """Add a remedy to CoolProp's message for one state."""
-    message, given = " ".join(error.split()), {key: values.item() for key, values in request.inputs.items()}
-    remedy = ""
-    if "Saturation pressure" in message or "Two-phase inputs" in message:
-        remedy = ". The state is saturated: give the vapour fraction Q in place of T or P"
-        remedy += "" if not analysis.engine.traits.can_impose_phase else ", or impose a phase"
-    elif request.phase:
-        remedy = ". Impose only a phase that is known to exist"
-    elif analysis.is_mixture and any(key.startswith("Q") for key in given):
-        remedy = ". Its saturation solver can fail where a point exists; give T and P on either side of it"
-    elif given.keys() == {"T", "P"} and analysis.engine.traits.can_impose_phase:
-        energies = {name: _gibbs_energy(name, analysis, given["T"], given["P"]) for name in ("gas", "liquid")}
-        if (least := min(energies.values())) < math.inf:
-            name = "gas" if energies["gas"] == least else "liquid"
-            remedy = f". For the {name}, impose it ('T|{name}', or phase='{name}')"
-    return message + remedy
+def _explain(request: Request, analysis: Analysis, i: int, fault: Fault, numbers: dict[str, Any]) -> Sentence:
+    """Return the sentence for one state that failed, with a remedy if there is one."""
+    sentence = request.no_state(analysis.engine.traits, fault, **numbers).sentence(i)
+    can_impose, keys = analysis.engine.traits.can_impose_phase, request.inputs.keys()
+    # CoolProp has no codes, so its words are all that tells a saturated state from its other failures.
+    if any(words in numbers.get("detail", "") for words in ("Saturation pressure", "Two-phase inputs")):
+        return sentence.with_choice((Advice.GIVE_Q_OR_IMPOSE if can_impose else Advice.GIVE_Q).text())
+    if request.phase:
+        return sentence.with_choice(Advice.IMPOSE_ONLY_WHAT_EXISTS.text())
+    if analysis.is_mixture and keys & {"Q", "Qmass"}:
+        return sentence.with_choice(Advice.GIVE_T_AND_P.text())
+    if keys == {"T", "P"} and can_impose:
+        T, p = request.inputs["T"].item(i), request.inputs["P"].item(i)
+        energy, phase = min((_gibbs_energy(phase, analysis, T, p), phase) for phase in ("gas", "liquid"))
+        if energy < math.inf:
+            return sentence.with_choice(Advice.IMPOSE.text(phase=phase))
+    return sentence
 
 
 def _gibbs_energy(phase: str, analysis: Analysis, temperature: float, pressure: float) -> float:
@@ -147,31 +132,34 @@ def _gibbs_energy(phase: str, analysis: Analysis, temperature: float, pressure: 
 
 
 def _record(
-    result: Worksheet, request: Request, analysis: Analysis, guarded: GuardedState, i: int, saturated: bool
-) -> None:
-    state = guarded.state
+    sheet: Worksheet, request: Request, readers: dict[str, Reader], analysis: Analysis, guarded: GuardedState, i: int
+) -> TwoPhases | None:
+    """Write the solved state into the sheet, and return its phases if it is saturated or has two."""
+    state, split = guarded.state, None
     T, p, rho, quality = state.T(), state.p(), state.rhomolar(), state.Q()
     if not (0 < rho < math.inf and 0 < T < math.inf and math.isfinite(p)):
-        raise ValueError(f"it returned a density of {rho:g} mol/m3 at {T:g} K and {p:g} Pa")
-    values = [_read(result, key, state) for key in result.readers]
+        raise RefusedError(Fault.NOT_A_NUMBER, rho=rho, T=T, p=p)
+    values = {key: _read(sheet, key, read, state) for key, read in readers.items()}
     if 0 <= quality <= 1:
-        wanted = request.with_phases or analysis.is_mixture or 0 < quality <= EDGE
-        split = guarded.split(quality, own_labels=saturated) if wanted else Split(quality, math.nan, [1], math.nan, [1])
-        result.splits[i] = analysis.names, split
-    result.rho[i] = rho
+        if request.with_phases or analysis.is_mixture or 0 < quality <= EDGE:
+            split = guarded.split(quality, own_labels=bool(request.inputs.keys() & {"Q", "Qmass"}))
+        else:
+            split = TwoPhases(quality, math.nan, [1.0], math.nan, [1.0])
+    sheet.rho[i] = rho
     if "T" not in request.inputs:
-        result.T[i] = T
+        sheet.T[i] = T
     if "P" not in request.inputs:
-        result.p[i] = p
-    for output, value in zip(result.outputs.values(), values, strict=True):
-        output[i] = value
+        sheet.p[i] = p
+    for key, value in values.items():
+        sheet.outputs[key][i] = value
+    return split
 
 
-def _read(result: Worksheet, key: str, state: CP.AbstractState) -> float:
+def _read(sheet: Worksheet, key: str, read: Reader, state: CP.AbstractState) -> float:
     try:
-        return result.readers[key](state)
+        return read(state)
     except FAILURES as error:
-        result.output_errors.setdefault(key, str(error))
+        sheet.output_errors.setdefault(key, str(error))
         return math.nan
 
 

@@ -6,6 +6,8 @@ from math import exp
 
 from CoolProp import CoolProp as CP
 
+from ..._base.failures import RefusedError
+from ..._base.messages import Fault
 from .loops import DT, RHO, T
 
 _MOST_STEPS = 60
@@ -40,4 +42,4 @@ def solve(
         if size < _LAST_STEP:
             state.update(DT, rho, kelvin)
             return rho, kelvin
-    raise ValueError("the iteration did not converge")
+    raise RefusedError(Fault.NOT_CONVERGED)

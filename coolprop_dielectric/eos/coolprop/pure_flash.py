@@ -13,6 +13,8 @@ from functools import lru_cache
 from CoolProp import CoolProp as CP
 
 from ..._base.caches import clearable
+from ..._base.failures import RefusedError
+from ..._base.messages import Fault
 from ...catalogue.records import WATERS
 from ...models.polarization import GAS_CONSTANT
 from ..equilibrium import EDGE
@@ -124,7 +126,7 @@ class PureFlash:
         state.update(DT, _VACUUM, kelvin)
         scale = max(abs(energy), GAS_CONSTANT * kelvin * self._moles[1])
         if abs(energy - state.keyed_output(self._keys[1])) < _LEAST_DEPENDENCE * scale:
-            raise ValueError("this is the energy of an ideal gas, which is the same at any low density; give P")
+            raise RefusedError(Fault.IDEAL_GAS_ENERGY)
         with suppress(*FAILURES):
             self._settle(state, kelvin, energy, (_STARTS[0][0] * self._rho_critical, kelvin), is_coolprops=False)
             return True
@@ -178,9 +180,9 @@ class PureFlash:
         self._check_branch(state, rho, kelvin)
         self._check_imposed(state, rho, kelvin)
         if not (is_coolprops or self._limits.contain((1.0,), kelvin, max(p, 0.0), rho)):
-            raise ValueError("it is beyond the equation's range")
+            raise RefusedError(Fault.ROOT_OUT_OF_RANGE)
         if not is_coolprops and _IS_DENSE.get(self._phase) and rho < self._rho_critical:
-            raise ValueError("it is no liquid")
+            raise RefusedError(Fault.NO_SUCH_PHASE, rho=rho, what="no liquid")
         if not (is_coolprops and self._phase is not None):
             self._check_stable(rho, kelvin, p, is_coolprops)
         if not is_coolprops or state.rhomolar() != rho:
@@ -203,20 +205,19 @@ class PureFlash:
         is_rising = state.first_partial_deriv(P, RHO, T) > -FLAT * GAS_CONSTANT * kelvin
         points = math.ceil(min((rho / densest - 1) / _BRANCH_STEP, 100))
         if not is_rising or (points > 0 and not rises(state, densest, rho, kelvin, points)):
-            raise ValueError(f"{rho:.6g} mol/m3 is a false root")
+            raise RefusedError(Fault.FALSE_ROOT, rho=rho)
 
     def _check_imposed(self, state: CP.AbstractState, rho: float, kelvin: float) -> None:
         """Where a fluid has only the other phase's root, most backends return that one."""
         if self._phase is None or 0 <= state.Q() <= 1:
             return
         if not state.first_partial_deriv(P, RHO, T) > 0 or is_on_a_loop(state, rho, kelvin):
-            raise ValueError(f"the imposed phase does not exist there ({rho:.6g} mol/m3 is a false root)")
+            raise RefusedError(Fault.NO_SUCH_PHASE, rho=rho, what="a false root")
         if state.rhomolar() != rho:
             state.update(DT, rho, kelvin)
         is_dense = rho > self._rho_critical
         if self._kinds != "TD" and kelvin < self._T_critical and is_dense != _IS_DENSE.get(self._phase, is_dense):
-            found = "liquid" if is_dense else "gas"
-            raise ValueError(f"the imposed phase does not exist there ({rho:.6g} mol/m3 is the {found})")
+            raise RefusedError(Fault.NO_SUCH_PHASE, rho=rho, what="the liquid" if is_dense else "the gas")
 
     def _check_stable(self, rho: float, kelvin: float, p: float, is_coolprops: bool) -> None:
         """Raise for a state inside the saturation line. A cold liquid's pressure tells that better than its density."""
@@ -236,7 +237,7 @@ class PureFlash:
         if "P" in self._kinds:
             is_inside |= p < line.p_bubble * (1 - in_p) if rho > self._rho_critical else p > line.p_dew * (1 + in_p)
         if is_inside:
-            raise ValueError(f"its root at {kelvin:.6g} K and {rho:.6g} mol/m3 is inside the two-phase region")
+            raise RefusedError(Fault.ROOT_IN_DOME, T=kelvin, rho=rho)
 
     def _check_split(self, state: CP.AbstractState, a: float, b: float) -> None:
         """Put a two-phase state where p and Q would, and raise unless it has the inputs there."""
@@ -246,7 +247,7 @@ class PureFlash:
             liquid, vapor = self._ends(state, p)
             for given, low, high in zip(self._additive(a, b), liquid, vapor, strict=True):
                 if not abs(low + Q * (high - low) - given) <= _SAME_SPLIT * max(abs(high - low), abs(given)):
-                    raise ValueError("its two phases do not have the given values")
+                    raise RefusedError(Fault.FALSE_SPLIT)
         elif Q == state.Q():
             return
         impose(state, None)
@@ -286,10 +287,10 @@ class PureFlash:
             p = math.exp(brentq(lambda ln_p: lever(math.exp(ln_p))[1], math.log(lowest), math.log(highest)))
         least = _LEAST_ROUGH_Q if self._is_rough else 0.0
         if not least < (Q := lever(p)[0]) < 1 - least:
-            raise ValueError("it is not two-phase")
+            raise RefusedError(Fault.FALSE_SPLIT)
         state.update(PQ, p, Q)
         if state.T() < self._dome.T[0]:
-            raise ValueError("it is below the triple point")
+            raise RefusedError(Fault.ROOT_OUT_OF_RANGE)
 
     def _prefer_compressed(self, state: CP.AbstractState, kelvin: float, energy: float) -> None:
         """A split with next to no vapour counts as the liquid, so a liquid that has this very energy is meant."""
@@ -322,8 +323,7 @@ class PureFlash:
         for other_p, other_T, other_rho in others:
             is_same = math.isclose(other_T * other_rho, kelvin * rho, rel_tol=_SAME_STATE)
             if not is_same and other_p < _FAR_HIGHER * max(p, self._p_critical):
-                both = f"at {kelvin:.6g} K and {p:.5g} Pa, and at {other_T:.6g} K and {other_p:.5g} Pa"
-                raise ValueError(f"two states have these values, {both}; give T and P")
+                raise RefusedError(Fault.TWO_STATES, T=kelvin, p=p, other_T=other_T, other_p=other_p)
         self._put(state, rho, kelvin, p)
 
 

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Callable
 from typing import NamedTuple
 
@@ -10,6 +9,9 @@ import numpy as np
 from CoolProp import CoolProp as CP
 
 from ..._base.coolprop_versions import slow_update
+from ..._base.failures import RefusedError
+from ..._base.messages import Fault
+from ..phase_kinds import is_liquid, liquid_likeness
 from .loops import DT, FAILURES, FLAT, GAS, LOOP_DENSITIES, PQ, PT, RHO, P, T, is_on_a_loop, may_be_on_a_loop
 from .pool import Analysis, borrow, constants
 
@@ -18,7 +20,7 @@ _SAME_DENSITY = 1e-6
 _ALIKE_IN_RHO, _ALIKE_IN_X = 0.05, 0.02
 
 
-class Split(NamedTuple):
+class TwoPhases(NamedTuple):
     """Two phases in equilibrium, with fractions in the analysis's components."""
 
     quality: float
@@ -77,15 +79,14 @@ class GuardedState:
         finally:
             impose(self.state, self._phase)
 
-    def split(self, quality: float, own_labels: bool) -> Split:
+    def split(self, quality: float, own_labels: bool) -> TwoPhases:
         """Return the phases of the present state. This may move the state."""
         state = self.state
         if self._analysis.is_mixture:
             liquid, vapor = self._phases()
-            # A compressed gas can hold more moles a litre than the heavy liquid under it.
-            if not own_labels and math.prod(self._reduced(*vapor)) > math.prod(self._reduced(*liquid)):
+            if not own_labels and liquid_likeness(*self._reduced(*vapor)) > liquid_likeness(*self._reduced(*liquid)):
                 quality, liquid, vapor = 1 - quality, vapor, liquid
-            return Split(quality, *liquid, *vapor, self._is_liquid(*vapor))
+            return TwoPhases(quality, *liquid, *vapor, is_liquid(*self._reduced(*vapor)))
         # A pseudo-pure fluid leaves the other phase's density stale, and IF97 has none.
         densities = [state.rhomolar()] * 2
         pressure = state.p()
@@ -93,7 +94,7 @@ class GuardedState:
             if quality != end:
                 state.update(PQ, pressure, end)
                 densities[end] = state.rhomolar()
-        return Split(quality, densities[0], [1.0], densities[1], [1.0])
+        return TwoPhases(quality, densities[0], [1.0], densities[1], [1.0])
 
     def _phases(self) -> list[tuple[float, list[float]]]:
         """Return the density and the mole fractions of what CoolProp calls the liquid, and the vapour."""
@@ -108,18 +109,14 @@ class GuardedState:
         return rho * sum(f / constants(name).rho_critical for name, f in zip(names, x, strict=True))
 
     def _reduced(self, rho: float, x: list[float]) -> tuple[float, float]:
-        """Return ρ over the critical density, and the critical temperature over T, by mole-fraction averages."""
+        """Return T and ρ over their critical values, which are mole-fraction averages."""
         critical = sum(f * constants(name).T_critical for name, f in zip(self._analysis.names, x, strict=True))
-        return self._packing(rho, x), critical / self.state.T()
-
-    def _is_liquid(self, rho: float, x: list[float]) -> bool:
-        """A compressed gas is dense too, but is above its own critical temperature."""
-        return min(self._reduced(rho, x)) > 1
+        return self.state.T() / critical, self._packing(rho, x)
 
     def _check_distinct(self) -> None:
         (rho_liquid, x_liquid), (rho_vapor, x_vapor) = self._phases()
         if abs(rho_liquid / rho_vapor - 1) < _ALIKE_IN_RHO and np.allclose(x_liquid, x_vapor, rtol=0, atol=_ALIKE_IN_X):
-            raise ValueError("the solver ended at two phases that are nearly the same")
+            raise RefusedError(Fault.TRIVIAL_SPLIT)
         self._check_root()
 
     def _check_stable(self) -> None:
@@ -129,12 +126,12 @@ class GuardedState:
             self._update(PT, state.p(), state.T())
             self._check_root()
             if abs(state.rhomolar() / rho - 1) > _SAME_DENSITY:
-                raise ValueError("its solution is not the stable state at that temperature and pressure")
+                raise RefusedError(Fault.NOT_STABLE)
 
     def _check_branch(self) -> None:
         state = self.state
         if not 0 <= state.Q() <= 1 and (not state.first_partial_deriv(P, RHO, T) > 0 or self._has_false_root()):
-            raise ValueError(f"the imposed phase does not exist there ({state.rhomolar():.6g} mol/m3 is a false root)")
+            raise RefusedError(Fault.NO_SUCH_PHASE, rho=state.rhomolar(), what="a false root")
 
     def _has_false_root(self) -> bool:
         state, temperature = self.state, self.state.T()
@@ -156,7 +153,7 @@ class GuardedState:
     def _check_root(self) -> None:
         """For about one subcooled LNG state in 500, CoolProp 8.1 ends on a loop of the isotherm."""
         if self._has_false_root():
-            raise ValueError("it ended on a root with no physical meaning")
+            raise RefusedError(Fault.FALSE_ROOT, rho=self.state.rhomolar())
 
 
 def is_false_root(analysis: Analysis, temperature: float, rho: float) -> bool:

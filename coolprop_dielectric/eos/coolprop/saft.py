@@ -15,6 +15,7 @@ from ..._base.extras import extra
 from ..._base.lazy import lazy
 from ..._base.roots import close_bracket
 from ...models.polarization import GAS_CONSTANT
+from ..phase_kinds import is_liquid
 from .loops import DT, PQ, PT, QT, RHO, P, T
 
 NAME = "PCPSAFT"
@@ -132,8 +133,8 @@ class SaftState:
             split = solve(self._eos, given, np.array(self._x), tp_init=start)
             vapor = split.vapor
             reduced = vapor.density / self._per_volume * (self._critical_volumes @ vapor.molefracs)
-            cold = vapor.temperature / self._si.KELVIN < self._critical_temperatures @ vapor.molefracs
-            is_vapor = not (reduced > 1 and cold) and vapor.mass_density() < split.liquid.mass_density()
+            reduced_T = vapor.temperature / self._si.KELVIN / (self._critical_temperatures @ vapor.molefracs)
+            is_vapor = not is_liquid(reduced_T, reduced) and vapor.mass_density() < split.liquid.mass_density()
             return split if is_vapor and vapor.is_stable() else None
         except RuntimeError:
             return None

@@ -16,7 +16,7 @@ import numpy as np
 
 from ..._base.arrays import Array
 from ..._base.caches import clearable
-from ..._base.errors import Failures
+from ..._base.failures import Failures
 from ..backend import Backend
 from ..equilibrium import Equilibrium, Splits, complete
 from ..multifluid.equation import density, scalar_density

@@ -15,7 +15,7 @@ from ..._base import chebyshev
 from ..._base.arrays import Array, Mask, Selection, blocks, product, subdivide
 from ..._base.caches import clearable
 from ..._base.chebyshev import Interval
-from ..._base.errors import Failures
+from ..._base.failures import Failures
 from ..backend import Backend
 from ..equilibrium import Equilibrium, Splits
 from ..requests import Feed, Fractions, Names, Request

@@ -134,7 +134,7 @@ def _anchors(mixture: Mixture, z: Array, Q: Array) -> tuple[Coexistence, Index]:
 
 def is_vapor_and_liquid(found: Coexistence) -> Mask:
     vapor, liquid = found.phases
-    is_lighter: Mask = (vapor.delta_tau < liquid.delta_tau) & (found.unknowns[LN_P] < np.log(HIGHEST_P))
+    is_lighter: Mask = (vapor.liquid_likeness < liquid.liquid_likeness) & (found.unknowns[LN_P] < np.log(HIGHEST_P))
     return is_lighter & ~vapor.is_liquid
 
 

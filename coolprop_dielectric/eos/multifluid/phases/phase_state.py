@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...._base.arrays import Array, Index, Mask
+from ...phase_kinds import is_liquid, liquid_likeness
 from ..equation.properties import Fugacities
 
 # Σ|Δx| + |Δδ/δ| under which two phases are one.
@@ -38,13 +39,14 @@ class PhaseState(NamedTuple):
 
     @property
     def is_liquid(self) -> Mask:
-        """δ > 1 and τ > 1. A compressed gas has only the first."""
-        return (self.delta > 1) & (self.tau > 1)
+        """By the equation's reducing state, in place of the critical point."""
+        liquids: Mask = is_liquid(1 / self.tau, self.delta)
+        return liquids
 
     @property
-    def delta_tau(self) -> Array:
-        """Orders phases from vapour to liquid, even where the vapour has more moles a litre."""
-        return self.delta * self.tau
+    def liquid_likeness(self) -> Array:
+        likeness: Array = liquid_likeness(1 / self.tau, self.delta)
+        return likeness
 
     def differs_from(self, other: PhaseState, by: float = _SAME_PHASE) -> Mask:
         distinct: Mask = np.abs(self.x - other.x).sum(axis=0) + np.abs(self.delta / other.delta - 1) > by

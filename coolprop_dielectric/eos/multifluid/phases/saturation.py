@@ -13,7 +13,9 @@ import numpy as np
 
 from ...._base.arrays import Array, Index, Mask, blocks
 from ...._base.caches import clearable
+from ...._base.messages import Fault
 from ...requests import Fractions
+from ...worksheet import Faults, Worksheet
 from ..equation.mixture import ABSENT, Mixture, spread_out
 from .coexistence import (
     LIQUID,
@@ -28,10 +30,10 @@ from .coexistence import (
     newton,
 )
 from .continuation import Paths, is_vapor_and_liquid, onto_line, trace
-from .flash_result import Fault, FlashResult
 from .ice import would_freeze
 from .phase_state import TangentPlane
 from .stability import UNSTABLE_SPLIT, TrialResult, stability_test
+from .tp_flash import record_phases
 
 # States that are solved together, and that have their lines followed together. These bound the memory.
 _SOLVED, _FOLLOWED = 2048, 128
@@ -52,8 +54,9 @@ class Saturation:
         self._own, self._mixture, self._T_given = mixture, mixture.splitting, T_given
         self._given, self._other = (LN_T, LN_P) if T_given else (LN_P, LN_T)
 
-    def solve(self, given: Array, Q: Array, x: Array) -> FlashResult:
-        result = FlashResult.along(given, self._T_given, len(x))
+    def solve(self, given: Array, Q: Array, x: Array) -> Worksheet:
+        unknown = np.full(given.size, np.nan)
+        result = Worksheet(given, unknown, len(x)) if self._T_given else Worksheet(unknown, given, len(x))
         for block in blocks(given.size, _SOLVED):
             size = given[block].size
             problem = Problem(spread_out(x, block, size), Q[block], holding(len(x), np.full(size, self._T_given)))
@@ -64,10 +67,10 @@ class Saturation:
                 best.take(best.found),
             )
             (result.p if self._T_given else result.T)[states] = np.exp(best.unknowns[self._other])
-            result.add_phases(self._own, states, np.array([Q_found, 1 - Q_found]), best.phases)
+            record_phases(result, self._own, states, np.array([Q_found, 1 - Q_found]), best.phases)
         return result
 
-    def _best(self, problem: Problem, given: Array) -> tuple[Coexistence, Index]:
+    def _best(self, problem: Problem, given: Array) -> tuple[Coexistence, Faults]:
         """Wilson's estimate settles most states. For the others every point of the line is looked at."""
         best, faults = Coexistence.none(*problem.z.shape), np.full(given.size, Fault.NO_SATURATION)
         state, liquid = (each.ravel() for each in np.meshgrid(np.arange(given.size), likely_liquids(self._mixture)))
@@ -102,7 +105,7 @@ class Saturation:
         is_new = (np.diff(state[order], prepend=-1) > 0) | (np.abs(np.diff(other[order], prepend=np.inf)) > _SAME)
         return np.asarray(order[is_new])
 
-    def _choose(self, problem: Problem, state: Index, found: Coexistence, best: Coexistence, faults: Index) -> None:
+    def _choose(self, problem: Problem, state: Index, found: Coexistence, best: Coexistence, faults: Faults) -> None:
         """Put each state's best stable solution into `best`, unless that holds a better one."""
         states, stable = [np.arange(faults.size)], [best]
         for is_last in (False, False, True):
@@ -111,11 +114,9 @@ class Saturation:
                 break
             state, found, part = state[order], found.take(order), problem.take(state[order])
             trial, unstable, frozen = _check(self._mixture, part, found)
-            fault = np.select(
-                [frozen, trial.phase.is_liquid & (part.Q < 1)],
-                [Fault.ICE, Fault.UNSTABLE_SATURATION],
-                Fault.NO_SATURATION,
-            )
+            fault = np.full(state.size, Fault.NO_SATURATION)
+            fault[trial.phase.is_liquid & (part.Q < 1)] = Fault.UNSTABLE_SATURATION
+            fault[frozen] = Fault.TOO_COLD_FOR_WATER
             # What is wrong with a point below the triple point would only mislead.
             told = (unstable | frozen) & (self._merits(part.z, found)[0] | frozen & (part.Q == 1))
             faults[state[told][::-1]] = fault[told][::-1]

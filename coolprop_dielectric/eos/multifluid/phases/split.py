@@ -43,7 +43,7 @@ class PhaseSplit(NamedTuple):
 
     def sorted(self) -> PhaseSplit:
         """Put each state's lightest phase first."""
-        order = np.argsort([phase.delta_tau for phase in self.phases], axis=0)
+        order = np.argsort([phase.liquid_likeness for phase in self.phases], axis=0)
         rows = np.take_along_axis(np.array([phase.rows for phase in self.phases]), order[:, None], axis=0)
         return PhaseSplit(np.take_along_axis(self.shares, order, axis=0), list(map(PhaseState.from_rows, rows)), self.d)
 

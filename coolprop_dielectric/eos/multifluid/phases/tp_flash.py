@@ -8,10 +8,12 @@ import numpy as np
 
 from ...._base import threads
 from ...._base.arrays import Array, Index, Mask, blocks, columns
+from ...._base.messages import Fault
+from ...equilibrium import Splits
+from ...worksheet import Worksheet
 from ..equation import density
 from ..equation.mixture import ABSENT, Mixture, spread_out
 from ..equation.properties import Detail, fugacities_at
-from .flash_result import Fault, FlashResult
 from .ice import COLDEST_WATER, would_freeze
 from .phase_state import PhaseState, TangentPlane
 from .split import LARGEST_LN_K, PhaseSplit, three_phases, two_phases
@@ -26,8 +28,8 @@ _ALIKE = 0.3
 _SURELY_FROZEN = 6.0
 
 
-def flash(mixture: Mixture, T: Array, p: Array, x: Array) -> FlashResult:
-    result = FlashResult(T, p, len(x))
+def flash(mixture: Mixture, T: Array, p: Array, x: Array) -> Worksheet:
+    result = Worksheet(T, p, len(x))
     solver, splitting = _Solver(mixture, result), mixture.splitting
 
     def solve(block: slice) -> None:
@@ -49,10 +51,25 @@ def flash(mixture: Mixture, T: Array, p: Array, x: Array) -> FlashResult:
     return result
 
 
+def record_phases(
+    sheet: Worksheet, mixture: Mixture, states: Index, shares: Array, phases: Sequence[PhaseState]
+) -> None:
+    """Record two or three phases of `mixture.splitting`, the lightest first, with the densities of `mixture` itself."""
+    if not states.size:
+        return
+    x, rho = np.array([phase.x for phase in phases]), np.array([phase.rho for phase in phases])
+    if mixture.corrected is not None:
+        T, p = (np.tile(each[states], len(phases)) for each in (sheet.T, sheet.p))
+        rho = density.on_same_branch(mixture, T, p, np.hstack(list(x)), rho.ravel()).reshape(rho.shape)
+    third = (rho[2], x[2]) if len(phases) > 2 else (None, None)
+    splits = Splits.of(states, shares[0], rho[1], x[1], rho[0], x[0], phases[0].is_liquid, *third)
+    sheet.add_splits(splits, 1 / (shares / rho).sum(axis=0))
+
+
 class _Solver:
     """Each method takes states whose phases are in equilibrium, and records them if they are also stable."""
 
-    def __init__(self, mixture: Mixture, result: FlashResult) -> None:
+    def __init__(self, mixture: Mixture, result: Worksheet) -> None:
         self._own, self._mixture, self._result = mixture, mixture.splitting, result
 
     def _test(
@@ -62,17 +79,17 @@ class _Solver:
         trial = stability_test(self._mixture, plane, phases)
         stable = ~(trial.tpd < limit)
         frozen = stable & would_freeze(self._mixture, plane, phases)
-        self._result.fail(states[frozen], Fault.ICE)
+        self._result.fail(states[frozen], Fault.TOO_COLD_FOR_WATER)
         return trial, stable & ~frozen, ~stable
 
     def _fail(self, states: Index, plane: TangentPlane, fault: Fault) -> None:
         self._result.fail(states, fault)
         if (water := self._mixture.water) is not None:
-            self._result.fail(states[(plane.T < COLDEST_WATER) & (plane.z[water] > ABSENT)], Fault.ICE)
+            self._result.fail(states[(plane.T < COLDEST_WATER) & (plane.z[water] > ABSENT)], Fault.TOO_COLD_FOR_WATER)
 
     def one_phase(self, states: Index, plane: TangentPlane, feed: PhaseState) -> None:
         if self._mixture.sheds_water and (frozen := would_freeze(self._mixture, plane, [feed], _SURELY_FROZEN)).any():
-            self._result.fail(states[frozen], Fault.ICE)
+            self._result.fail(states[frozen], Fault.TOO_COLD_FOR_WATER)
             states, plane, feed = states[~frozen], plane.take(~frozen), feed.take(~frozen)
         if not states.size:
             return
@@ -104,7 +121,7 @@ class _Solver:
         states, split = states[solved], split.take(solved).sorted()
         plane = plane.take(solved)._replace(d=split.d)
         trial, stable, unstable = self._test(states, plane, split.phases, UNSTABLE_SPLIT)
-        self._result.add_phases(self._own, states[stable], *split.take(stable)[:2])
+        record_phases(self._result, self._own, states[stable], *split.take(stable)[:2])
         if not unstable.any():
             return
         states, plane, split = states[unstable], plane.take(unstable), split.take(unstable)
