@@ -27,10 +27,6 @@ _RETIRED: dict[str, dict[str, tuple[str, str] | None]] = {
     "eos.saft": {"SaftBackend": None},
     "mixing.stack": {"Stack": None},
 }
-# The fluids that mix with water, among those that were shipped before version 4 began to store that.
-_MIX_WITH_WATER = frozenset(
-    ("Acetone", "Ammonia", "Ethanol", "EthyleneGlycol", "Glycerol", "Methanol", "PropyleneGlycol", "Tetrahydrofuran")
-)
 
 
 class _Remains:
@@ -68,8 +64,8 @@ def upgraded_fluid(saved: dict[str, Any]) -> dict[str, Any]:
 
 
 def _setup_from_version_3(stored: dict[str, Any]) -> dict[str, Any]:
-    """Version 2 is the same here."""
-    models = [(*model, model[0] in _MIX_WITH_WATER) for model in stored["models"]]
+    """Versions 2 and 3 stored no component with a model."""
+    models = [(*model, None) for model in stored["models"]]
     return stored | {"version": 4, "models": models, "lumped_share": None, "is_by_volume": False}
 
 

@@ -1,6 +1,7 @@
 """The shipped fluid files, and users' own."""
 
 import json
+import pickle
 import re
 
 import pytest
@@ -172,3 +173,24 @@ def test_a_releases_own_files_give_its_results(release, own_fluids):
     load_fluids(ROOT / "tests" / "data" / f"fluids_{release}")
     for row in reference("fluids_regression").query("release == @release").itertuples():
         assert Fluid(row.fluid).permittivity(T=row.T_K, rho=row.rho_mol_m3) == pytest.approx(row.epsilon, rel=1e-12)
+
+
+@quiet
+def test_a_component_is_its_file(tmp_path, own_fluids):
+    """A made-up fluid that CoolProp lacks, with nitrogen's model and constants."""
+    nitrogen = fluid_document("Nitrogen")
+    own = {key: nitrogen[key] for key in ("characteristic_volume", "default_model", "models")}
+    own |= {"format_version": 4, "name": "Tracer", "molar_mass": {"value": 0.028, "unit": "kg/mol"}}
+    own["critical_point"] = {"T_K": 126.0, "rho_mol_m3": 11_200.0, "p_Pa": 3.4e6}
+    (tmp_path / "own.json").write_text(json.dumps(own))
+    load_fluids(tmp_path)
+    fluids = Fluid("Tracer"), Fluid("Tracer=0.5, C1=99.5"), Fluid("Tracer=50 wt%, N2=50 wt%")
+    stored = pickle.dumps(fluids)
+    unload_fluids()
+    pure, trace, by_mass = pickle.loads(stored)
+    assert pure.molar_mass == 0.028
+    assert pure.state(T=300, rho=100).rho_mass == pytest.approx(2.8)
+    assert by_mass.composition["Tracer"] == pytest.approx(0.5, abs=2e-4)
+    state, expected = trace.state(T=300, p=5e6), Fluid("N2=0.5, C1=99.5").permittivity(T=300, p=5e6)
+    assert state.phase == "gas"
+    assert state.epsilon == pytest.approx(expected, abs=state.uncertainty)

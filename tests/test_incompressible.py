@@ -12,11 +12,11 @@ from hypothesis import strategies as st
 
 from coolprop_dielectric import Fluid, PropsSI, RangeWarning, sensors
 from coolprop_dielectric.cli import main
-from coolprop_dielectric.composition.incompressible import BY_SOLUTE, COMPONENTS, SOLUTIONS
+from coolprop_dielectric.composition.incompressible import BY_SOLUTE, SOLUTIONS
 from coolprop_dielectric.eos.backends.incompressible import surface
 
 from .fitting import solutions
-from .support import quiet
+from .support import assert_same, fluid_document, quiet
 
 COOLANT = "INCOMP::MEG-30%"
 GLYCOLS = ["EthyleneGlycol", "PropyleneGlycol"]
@@ -228,7 +228,7 @@ def test_the_sensors_budget():
     assert found.budget["epsilon"] == pytest.approx(abs(fraction(epsilon=60.05) - found), rel=0.01)
 
 
-def test_the_script_repeats_the_constants():
-    for name, component in COMPONENTS.items():
-        for new, old in zip(solutions.constants(name), component, strict=False):
-            assert new == pytest.approx(old, rel=1e-5)
+@pytest.mark.parametrize("name", ["Water", *BY_SOLUTE])
+def test_the_script_repeats_the_constants(name):
+    fields = solutions.component_fields(name)
+    assert_same({key: fluid_document(name)[key] for key in fields}, fields, 1e-5)

@@ -62,9 +62,7 @@ class Catalogue:
             return self._with_pair(path, document)
         name = self.name(document["name"]) or document["name"].strip()
         earlier = self.fluids.get(name)
-        record = FluidRecord.from_json(
-            document, name, bool(earlier and earlier.models and earlier.default.mixes_with_water)
-        )
+        record = FluidRecord.from_json(document, name, earlier.component if earlier else None)
         for field, spellings in (("aliases", record.aliases), ("cas", [record.cas] if record.cas else [])):
             for spelling in spellings:
                 if (owner := self.name(spelling)) not in (None, name):
@@ -78,7 +76,8 @@ class Catalogue:
                 cas=record.cas or earlier.cas,
                 aliases=tuple(dict.fromkeys(earlier.aliases + record.aliases)),
                 default_model=record.default_model or earlier.default_model,
-                models={**earlier.models, **record.models},
+                models={key: replace(model, component=record.component) for key, model in earlier.models.items()}
+                | dict(record.models),
                 saft=record.saft or earlier.saft,
             )
         if not (record.models or record.components):

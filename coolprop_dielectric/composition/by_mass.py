@@ -6,7 +6,6 @@ from collections.abc import Mapping
 
 from ..catalogue import coolprop_names
 from ..catalogue.registry import Catalogue
-from .incompressible import COMPONENTS
 
 MOLE, MASS = "mole", "mass"
 
@@ -24,10 +23,14 @@ def molar_mass(catalogue: Catalogue, name: str, parts: Mapping[str, float]) -> f
     if not is_blend and (own := _pure(catalogue, name)):
         return own
     masses = {part: _pure(catalogue, part) for part in parts}
-    for part in (part for part, mass in masses.items() if not mass):
-        raise ValueError(f"the molar mass of {part} is not known, so give the composition by moles")
+    if unknown := [part for part, mass in masses.items() if not mass]:
+        raise ValueError(
+            f"the molar mass of {unknown[0]} is not known; give the composition by moles, or molar_mass in its file"
+        )
     return sum(share * masses[part] for part, share in parts.items())
 
 
 def _pure(catalogue: Catalogue, name: str) -> float:
-    return coolprop_names.molar_mass(name) or (COMPONENTS[name].molar_mass if name in COMPONENTS else 0.0)
+    """Return the molar mass from the fluid's file, or else from CoolProp; 0 if neither has it."""
+    fluid = catalogue.fluids.get(name)
+    return (fluid.component.molar_mass if fluid else None) or coolprop_names.molar_mass(name)

@@ -3,33 +3,28 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple, TypeVar
 
 from .._base.arrays import Array
 from .._base.errors import suggestion
+from ..catalogue.records import Component
+from ..catalogue.registry import shipped
 
 Fraction = TypeVar("Fraction", float, Array)
 
 WATER = "Water"
-T_MIXED = 293.15  # K, at which volumes are measured out
 
 
-class Component(NamedTuple):
-    molar_mass: float  # kg/mol
-    density: tuple[float, float, float]  # the pure liquid's, kg/m³: a polynomial in T − T_MIXED
-    critical: tuple[float, float, float] | None = None  # T, ρ and p, where CoolProp has none
+def component(name: str) -> Component:
+    """Return water or one of its solutes. CoolProp's solutions are of the shipped fluids, whatever is loaded."""
+    return shipped().fluids[name].component
 
 
-# Printed by `python -m tests.fitting.solutions`, which names the sources.
-COMPONENTS = {
-    "Water": Component(0.018015268, (998.164, -0.196897, -0.00536921)),
-    "EthyleneGlycol": Component(0.06206784, (1113.55, -0.692712, -0.00052358), (719.0, 5880.0, 10508700.0)),
-    "PropyleneGlycol": Component(0.07609442, (1036.37, -0.759373, -0.000400603)),
-    "Glycerol": Component(0.09209382, (1261.21, -0.635613, -0.000339614), (850.0, 3984.1, 7500000.0)),
-    "Methanol": Component(0.03204216, (791.242, -0.945114, -0.000613549)),
-    "Ethanol": Component(0.04606844, (789.655, -0.864569, -0.000888787)),
-}
+def molar_mass(name: str) -> float:
+    mass = component(name).molar_mass
+    assert mass is not None
+    return mass
 
 
 class Solution(NamedTuple):
@@ -40,12 +35,14 @@ class Solution(NamedTuple):
     lowest: float
     highest: float
     by_volume: bool = False
+    # Whether its density is continued beyond `highest`. The alcohols have equations of state for that.
+    reaches_solute: bool = False
 
     def _weights(self) -> tuple[float, float]:
         """Moles of solute and of water in a unit of mass, or in a unit of each one's own volume before mixing."""
         solute, water = (
-            (part.density[0] if self.by_volume else 1.0) / part.molar_mass
-            for part in (COMPONENTS[self.solute], COMPONENTS[WATER])
+            (component(name).liquid_density[0] if self.by_volume else 1.0) / molar_mass(name)
+            for name in (self.solute, WATER)
         )
         return solute, water
 
@@ -56,11 +53,6 @@ class Solution(NamedTuple):
     def from_moles(self, x: Fraction) -> Fraction:
         solute, water = self._weights()
         return x * water / (x * water + (1 - x) * solute)
-
-    @property
-    def reaches_solute(self) -> bool:
-        """Whether its density is continued beyond `highest`. The alcohols have equations of state for that."""
-        return self.name in ("MEG", "MPG", "MGL")
 
     def string(self, fraction: float) -> str:
         """Return CoolProp's name for it, with no decimal sign, which the user may have set to a comma."""
@@ -78,26 +70,15 @@ class Solution(NamedTuple):
         )
 
 
-# The first for each solute is by mass and starts at pure water, and serves where no name is given.
-SOLUTIONS = {
-    solution.name: solution
-    for solution in (
-        Solution("MEG", "EthyleneGlycol", 0.0, 0.6),
-        Solution("MEG2", "EthyleneGlycol", 0.0, 0.56),
-        Solution("AEG", "EthyleneGlycol", 0.1, 0.6, by_volume=True),
-        Solution("MPG", "PropyleneGlycol", 0.0, 0.6),
-        Solution("MPG2", "PropyleneGlycol", 0.15, 0.57),
-        Solution("APG", "PropyleneGlycol", 0.1, 0.6, by_volume=True),
-        Solution("MGL", "Glycerol", 0.0, 0.6),
-        Solution("MGL2", "Glycerol", 0.195, 0.63),
-        Solution("MMA", "Methanol", 0.0, 0.6),
-        Solution("MMA2", "Methanol", 0.078, 0.474),
-        # CoolProp goes on to 0.9, where its density is 3 % too low.
-        Solution("VMA", "Methanol", 0.1, 0.8),
-        Solution("MEA", "Ethanol", 0.0, 0.6),
-        Solution("MEA2", "Ethanol", 0.11, 0.6),
-    )
-}
+def _shipped_solutions() -> Iterator[Solution]:
+    for pair, blocks in shipped().pairs.items():
+        if block := blocks.get("incompressible"):
+            (solute,) = pair - {WATER}
+            yield from (Solution(name, solute, **fields) for name, fields in block["liquids"].items())
+
+
+SOLUTIONS = {solution.name: solution for solution in _shipped_solutions()}
+# Each solute's first is by mass and starts at pure water, and serves where no name is given.
 BY_SOLUTE = {solution.solute: solution for solution in reversed(SOLUTIONS.values())}
 
 _PRODUCT = "is a commercial {} with additives of unknown make-up; for the plain solution use INCOMP::{}-30% or the like"
@@ -171,8 +152,11 @@ def is_liquid_of(names: Iterable[str]) -> bool:
 
 
 def needs_backend(names: Sequence[str], x: Array, trace_limit: float) -> bool:
-    """Return whether only the INCOMP backend can give a density for these mole fractions, one row a component."""
+    """Return whether only the INCOMP backend can give a density for these mole fractions, one row a component.
+
+    A solute's file has a critical point only if CoolProp has no equation of state for it.
+    """
     solution = solution_of(names)
-    if solution is None or not COMPONENTS[solution.solute].critical:
+    if solution is None or not component(solution.solute).critical_point:
         return False
     return bool((x[names.index(solution.solute)] > trace_limit).any())

@@ -19,7 +19,7 @@ def _may_split(names: Names) -> bool:
     catalogue = registry.current()
     pairs = (catalogue.pairs.get(frozenset(pair), {}) for pair in combinations(names, 2))
     records = [catalogue.fluids[name].default for name in names if name in catalogue.fluids]
-    is_hydrogen_bonded = any(record.fluid in WATERS or record.mixes_with_water for record in records)
+    is_hydrogen_bonded = any(record.fluid in WATERS or record.component.mixes_with_water for record in records)
     return len(names) > 1 and (is_hydrogen_bonded or any("phase_split" in blocks for blocks in pairs))
 
 

@@ -12,6 +12,7 @@ import numpy as np
 
 from .._base.arrays import Array
 from .._base.errors import Notice
+from ..catalogue.records import Component
 from ..models.polarization import GAS_CONSTANT
 from .coolprop.pool import constants, reference_range
 from .equilibrium import Equilibrium
@@ -36,6 +37,7 @@ class Backend(ABC):
     pairs: PairKnowledge = _NO_PAIRS
     parameters: str = ""  # from our fluid and pair files, as JSON
     blend: str | None = None  # CoolProp's name for the whole fluid
+    components: tuple[tuple[str, Component], ...] = ()  # by name, from the fluid files
 
     @abstractmethod
     def flash(self, feed: Feed, request: Request) -> Equilibrium:
@@ -62,8 +64,15 @@ class Backend(ABC):
         return ()
 
     def molar_mass(self, name: str) -> float:
-        """Return a pure fluid's, in kg/mol."""
-        return constants(name).molar_mass
+        """Return a pure fluid's, in kg/mol: its file's, or else CoolProp's."""
+        return self.component(name).molar_mass or constants(name).molar_mass
+
+    def component(self, name: str) -> Component:
+        return dict(self.components).get(name, Component())
+
+    def critical_point(self, name: str) -> tuple[float, float, float]:
+        """Return a pure fluid's T, ρ and p there: its file's, or else CoolProp's."""
+        return self.component(name).critical_point or constants(name)[:3]
 
     def limits(self, name: str) -> EquationRange:
         """Return where its density of a pure fluid can be trusted; by default, where the reference equation's can."""

@@ -11,13 +11,14 @@ from numpy.polynomial import polynomial
 from .._base.arrays import Array
 from .._base.failures import Failures, Reason
 from .._base.messages import Fault
-from ..composition.incompressible import COMPONENTS, T_MIXED, WATER, Solution
+from ..catalogue.records import T_MIXED
+from ..composition.incompressible import WATER, Solution, component, molar_mass
 from ..models.polarization import GAS_CONSTANT
 from .equilibrium import Equilibrium, Splits
 from .requests import Request
 
-# The span to which the pure solutes' densities were fitted.
-_PURE_RANGE = (250.0, 373.15)  # K
+# The temperatures of the table of water's vapour pressure, K.
+_BOILING_RANGE = (240.0, 373.15)
 # In that span no polyol's vapour pressure is above this share of water's.
 _VOLATILITY = 0.04
 _STEP = 1e-3  # K
@@ -56,7 +57,7 @@ class Surface:
         by_w = polynomial.polyval(self._scaled(T), self._terms)
         inside = polynomial.polyval(np.minimum(w, edge), by_w, tensor=False)
         slope = -polynomial.polyval(edge, polynomial.polyder(by_w), tensor=False) / inside**2
-        pure = polynomial.polyval(T - T_MIXED, COMPONENTS[self._solution.solute].density)
+        pure = polynomial.polyval(T - T_MIXED, component(self._solution.solute).liquid_density)
         beyond, span = np.maximum(w - edge, 0.0), 1 - edge
         density: Array = 1 / (
             1 / inside + slope * beyond + (1 / pure - 1 / inside - slope * span) * (beyond / span) ** 2
@@ -66,7 +67,7 @@ class Surface:
     def _moles(self, w: Array) -> tuple[Array, Array]:
         """Return the mole fractions, water's first, and the molar mass."""
         x = self._solution.to_moles(w)
-        mass = x * COMPONENTS[self._solution.solute].molar_mass + (1 - x) * COMPONENTS[WATER].molar_mass
+        mass = x * molar_mass(self._solution.solute) + (1 - x) * molar_mass(WATER)
         return np.array([1 - x, x]), mass
 
     def state(self, w: Array, T: Array) -> tuple[Array, Array]:
@@ -86,7 +87,9 @@ class Surface:
         T, p = inputs.get("T", nothing), inputs.get("P", nothing)
         has_density = inputs.keys() == {"T", "Dmolar"}
         failures.add(np.isnan(T + p), reason(Fault.NO_PRESSURE if has_density else Fault.CONCENTRATED_INPUTS))
-        low, high = np.where(w < 1, np.array([[self.T_min], [self.T_max]]), np.array([_PURE_RANGE]).T)
+        low, high = np.where(
+            w < 1, np.array([[self.T_min], [self.T_max]]), np.array([component(solute).liquid_range]).T
+        )
         (x, mass), density = self._moles(w), self.mass_density(w, T)
         rho = failures.refuse(
             inputs["Dmolar"] if has_density else density / mass + 0 * p,
@@ -104,7 +107,7 @@ class Surface:
 @cache
 def _vapor_pressure_of_water() -> tuple[Array, Array]:
     """Return −1/T and ln p, between which it is nearly straight."""
-    T = np.linspace(240.0, _PURE_RANGE[1], 20)
+    T = np.linspace(*_BOILING_RANGE, 20)
     return -1 / T, np.log(CP.PropsSI("P", "T", T, "Q", 0, WATER))
 
 

@@ -13,10 +13,8 @@ from .._base.caches import clearable
 from .._base.coolprop_versions import too_old_for
 from .._base.failures import Failures
 from .._base.messages import Fault, Sentence
-from ..composition.incompressible import COMPONENTS
 from .advice import remedies
 from .backend import Backend
-from .coolprop.pool import constants
 from .requests import Feed, Names, Unsupported
 from .traits import DEFAULT
 
@@ -149,7 +147,7 @@ def _stand_ins(backend: Backend, names: Names, traces: frozenset[str]) -> dict[s
         if obstacle is None:
             kept.append(name)
             continue
-        usable = (other for other in _candidates(name, kept) if _obstacle(backend, other, kept) is None)
+        usable = (other for other in _candidates(backend, name, kept) if _obstacle(backend, other, kept) is None)
         stand_in = next(usable, None) if name in traces else None
         if stand_in is None:
             needed = tuple(other for other in names if other == name or other not in traces)
@@ -164,7 +162,7 @@ def _obstacle(backend: Backend, name: str, kept: list[str]) -> Sentence | None:
     if reason := backend.refusal((name,)):
         if reason in (too_old_for(backend.traits.name), too_old_for(name)):
             return Fault.NEEDS_NEWER_COOLPROP.sentence(detail=reason)
-        if backend.traits is DEFAULT and name not in COMPONENTS:
+        if backend.traits is DEFAULT and not backend.component(name).liquid_density:
             return Fault.NO_EQUATION.sentence(name=name)
         detail = "" if "not found" in reason else f" ({reason.strip()})"
         return Fault.FLUID_NOT_IN_BACKEND.sentence(backend=backend.traits.name, name=name, detail=detail)
@@ -174,11 +172,11 @@ def _obstacle(backend: Backend, name: str, kept: list[str]) -> Sentence | None:
     return None
 
 
-def _candidates(name: str, kept: list[str]) -> list[str]:
+def _candidates(backend: Backend, name: str, kept: list[str]) -> list[str]:
     """Return possible stand-ins: the conventional one, then by nearness in critical temperature."""
     try:
-        target = constants(name).T_critical
+        target = backend.critical_point(name)[0]
     except ValueError:
         return []
-    pool = sorted({*_WELL_PAIRED, *kept} - {"Water"}, key=lambda n: abs(constants(n).T_critical - target))
+    pool = sorted({*_WELL_PAIRED, *kept} - {"Water"}, key=lambda other: abs(backend.critical_point(other)[0] - target))
     return [_USUAL_STAND_INS[name], *pool] if name in _USUAL_STAND_INS else pool

@@ -21,7 +21,7 @@ from .backend import Backend
 from .backends.estimated_pairs import EstimatedPairs
 from .coolprop.dome import Dome, dome
 from .coolprop.keys import input_pair
-from .coolprop.pool import REFERENCE, Analysis, Engine, constants, refusal
+from .coolprop.pool import REFERENCE, Analysis, Engine, refusal
 from .coolprop.root_checks import is_false_root
 from .equilibrium import Equilibrium, Splits, gather
 from .interpolation import routes
@@ -70,7 +70,7 @@ class EquationOfState:
         for column, name in zip(rows.T, names, strict=True):
             with suppress(ValueError):
                 column[3] = self.backend.molar_mass(name)
-                column[:3] = constants(name)[:3]
+                column[:3] = self.backend.critical_point(name)
         return rows
 
     def molar_mass(self, x: Array) -> Array:
@@ -103,9 +103,10 @@ class EquationOfState:
         """Return the critical temperature and molar volume, which for a mixture are mole-fraction averages."""
         return average(self._constants[0], x), average(1 / self._constants[1], x)
 
-    @staticmethod
-    def critical_point_of(name: str) -> tuple[float, float]:
-        return constants(name).T_critical, 1 / constants(name).rho_critical
+    def critical_point_of(self, name: str) -> tuple[float, float]:
+        """Return a pure fluid's critical temperature and molar volume."""
+        T, rho, _ = self.backend.critical_point(name)
+        return T, 1 / rho
 
     def is_liquid(self, x: Array, T: Array, rho: Array) -> Mask:
         liquids: Mask = is_liquid(*self.reduce(x, T, rho))

@@ -51,5 +51,7 @@ def known_splits(records: Sequence[ModelRecord], pairs: Mapping[frozenset[str], 
             mixed = blocks.get("miscible")
             mixes = (mixed.get("T_min_K", 0.0), mixed.get("T_max_K", np.inf)) if mixed else (np.inf, np.inf)
             yield KnownSplit(i, j, *limits, frozenset(block.get("backends", ())), mixes)
-        elif has_one_water and not (first.mixes_with_water or second.mixes_with_water or "miscible" in blocks):
+        elif has_one_water and not (
+            first.component.mixes_with_water or second.component.mixes_with_water or "miscible" in blocks
+        ):
             yield KnownSplit(i, j, _LEAST_SOLUBLE, 0.0, _WATER_CRITICAL, frozenset())

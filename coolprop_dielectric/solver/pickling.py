@@ -6,7 +6,8 @@ from collections.abc import Mapping
 from typing import Any
 
 from .._base.failures import Failures
-from ..catalogue.records import ModelRecord
+from ..catalogue import registry
+from ..catalogue.records import Component, ModelRecord
 from ..composition.analysis import Composition
 from .options import with_defaults
 from .setup import Parameters, Setup
@@ -18,7 +19,7 @@ def store(setup: Setup) -> dict[str, Any]:
     composition, (pairs, saft) = setup.composition, setup.parameters
     return {
         "version": VERSION,
-        "models": [(r.fluid, r.name, r.volume, r.block, r.mixes_with_water) for r in composition.records],
+        "models": [(r.fluid, r.name, r.volume, r.block, r.component._asdict()) for r in composition.records],
         "x": composition.x,
         "shape": composition.shape,
         "blend": composition.blend,
@@ -32,12 +33,20 @@ def store(setup: Setup) -> dict[str, Any]:
     }
 
 
+def _record(fluid: str, name: str, volume: float, block: Any, component: Mapping[str, Any] | None) -> ModelRecord:
+    """With no component, it is that of the shipped file."""
+    if component is not None:
+        return ModelRecord(fluid, name, volume, block, Component(**component))
+    shipped = registry.shipped().fluids.get(fluid)
+    return ModelRecord(fluid, name, volume, block, shipped.component if shipped else Component())
+
+
 def restore(stored: Mapping[str, Any]) -> Setup:
     if stored["version"] > VERSION:
         raise ValueError(f"this Fluid was pickled in format {stored['version']}; upgrade coolprop-dielectric")
     failures = Failures()
     failures.__setstate__(stored["refused"])
-    records = tuple(ModelRecord(*model) for model in stored["models"])
+    records = tuple(_record(*model) for model in stored["models"])
     composition = Composition(records, stored["x"], stored["shape"], None, stored["blend"], stored["notes"], failures)
     composition.lumped_share, composition.is_by_volume = stored["lumped_share"], stored["is_by_volume"]
     return Setup(composition, with_defaults(stored["options"]), Parameters(stored["pairs"], stored["saft"]))

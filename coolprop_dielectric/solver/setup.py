@@ -69,7 +69,9 @@ def _molecule(record: ModelRecord) -> Model:
 
 def _aqueous_pairs(records: tuple[ModelRecord, ...]) -> list[tuple[int, int]]:
     waters = [i for i, record in enumerate(records) if record.fluid in WATERS]
-    return [(i, j) for i in waters for j, record in enumerate(records) if record.mixes_with_water or j in waters]
+    return [
+        (i, j) for i in waters for j, record in enumerate(records) if record.component.mixes_with_water or j in waters
+    ]
 
 
 class Setup:
@@ -150,6 +152,7 @@ class Setup:
             pairs=PairKnowledge.of(self._pair_files, self.traits.name),
             parameters=json.dumps(self.parameters.saft) if self.traits.is_saft else "",
             blend=blend,
+            components=tuple((record.fluid, record.component) for record in self.records if any(record.component)),
         )
         return EquationOfState(backend, self.composition.names, blend, options["trace_limit"])
 

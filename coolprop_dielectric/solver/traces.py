@@ -64,7 +64,9 @@ class Traces:
         names = setup.composition.names
         self._stand_ins = {names.index(name): stand_in for name, stand_in in group.stand_ins.items()}
         self._waters = [i for i, name in enumerate(names) if name in WATERS]
-        self._soluble = [i for i, record in enumerate(setup.records) if record.mixes_with_water] + self._waters
+        self._soluble = [
+            i for i, record in enumerate(setup.records) if record.component.mixes_with_water
+        ] + self._waters
         self.polar = [row for row in self._stand_ins if setup.rule.is_polar[row]]
 
     def reason(self, fault: Fault, **numbers: Any) -> Reason:

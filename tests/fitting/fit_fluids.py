@@ -181,6 +181,7 @@ def fluid_documents():
     fits = [*map(kirkwood_frohlich, recipes.fluids()), *(solutions.polyol(n, rounded_up) for n in solutions.POLYOLS)]
     fits = [with_default(d, "like-co2", analogies.nitrous_oxide()) if d["name"] == "NitrousOxide" else d for d in fits]
     fits.append(with_default(fluid_document("CarbonMonoxide"), "like-nitrogen", analogies.carbon_monoxide()))
+    fits = map(solutions.with_component, [*fits, fluid_document("Water")])
     return [*fits, heavy_water(), *hydrogen_isomers(), *map(blend, BLENDS)]
 
 

@@ -1,7 +1,6 @@
 """Ethylene glycol, glycerol, and the binary parameters of the solutions in water.
 
-`fit_fluids` writes their files. `python -m tests.fitting.solutions` prints the table of constants in
-composition/incompressible.py, and the cross-validated errors.
+`fit_fluids` writes their files. `python -m tests.fitting.solutions` prints the cross-validated errors.
 """
 
 from functools import cache
@@ -16,8 +15,9 @@ from scipy.optimize import least_squares
 
 from coolprop_dielectric import Fluid
 from coolprop_dielectric.catalogue.files import units_of
+from coolprop_dielectric.catalogue.records import T_MIXED
 from coolprop_dielectric.catalogue.registry import shipped
-from coolprop_dielectric.composition.incompressible import BY_SOLUTE, T_MIXED
+from coolprop_dielectric.composition.incompressible import BY_SOLUTE
 from coolprop_dielectric.eos.backends.incompressible import surface
 from coolprop_dielectric.mixing.base import Ingredients
 from coolprop_dielectric.mixing.harvey_prausnitz import HarveyPrausnitz
@@ -60,14 +60,38 @@ def volume(name):
     return float(f"{reduced * molar_mass(name) / pure_density(name, 298.15):.6g}")
 
 
-def constants(name):
-    T = np.linspace(274.0 if name == "Water" else 250.0, 313.15 if name == "Water" else 373.15, 40)
+def component_fields(name):
+    """Return what the file of water, or of one of its solutes, says of the substance."""
+    T_min, T_max = (274.0, 313.15) if name == "Water" else (250.0, 373.15)
+    T = np.linspace(T_min, T_max, 40)
     density = np.polynomial.polynomial.polyfit(T - T_MIXED, pure_density(name, T), 2)
-    found = round(molar_mass(name), 12), tuple(float(f"{term:.6g}") for term in density)
-    if name not in POLYOLS:
-        return found
-    cas = POLYOLS[name][0]
-    return *found, (chemicals.Tc(cas), round(1 / chemicals.Vc(cas), 1), chemicals.Pc(cas))
+    origin = "the chemicals package" if name in POLYOLS else "CoolProp"
+    liquid = "the VDI Heat Atlas, as in the chemicals package" if name in POLYOLS else "CoolProp's saturated liquid"
+    fields = {
+        "molar_mass": {"value": round(molar_mass(name), 12), "unit": "kg/mol", "source": origin},
+        "liquid_density": {
+            "kind": "polynomial",
+            "coefficients": [float(f"{term:.6g}") for term in density],
+            "unit": "kg/m3",
+            "T_min_K": T_min,
+            "T_max_K": T_max,
+            "source": f"Fitted to {liquid}",
+        },
+    }
+    if name in POLYOLS:
+        cas = POLYOLS[name][0]
+        point = {"T_K": chemicals.Tc(cas), "rho_mol_m3": round(1 / chemicals.Vc(cas), 1), "p_Pa": chemicals.Pc(cas)}
+        fields["critical_point"] = {**point, "source": origin}
+    return fields
+
+
+def with_component(document):
+    """Return a fluid's file with those fields before its models, if it is one of the fluids that have them."""
+    if document["name"] not in ("Water", *BY_SOLUTE):
+        return document
+    models = {key: document[key] for key in ("default_model", "models")}
+    identity = {key: value for key, value in document.items() if key not in models}
+    return identity | {"format_version": 4} | component_fields(document["name"]) | models
 
 
 def _usable(rows=None):
@@ -240,11 +264,9 @@ def pair(solute, rounded_up):
         },
     }
     old = shipped().pairs.get(frozenset(names), {})
-    return {**old, "format_version": 2, "pair": names, "harvey-prausnitz": block}
+    return {**old, "format_version": 4, "pair": names, "harvey-prausnitz": block}
 
 
 if __name__ == "__main__":
-    for each in ("Water", *reversed(BY_SOLUTE)):
-        print(f'    "{each}": Component{constants(each)},')
     for each in BY_SOLUTE:
         print(each, np.round(100 * held_out(each), 2), f"mean {100 * np.abs(held_out(each)).mean():.2f} %")

@@ -55,7 +55,8 @@ class CoolPropBackend(Backend):
         return ((Caveat.BLIND_CUBIC.text(backend=self.traits.name), DielectricWarning),)
 
     def molar_mass(self, name: str) -> float:
-        return pool.constants(name, self.engine).molar_mass
+        """Its own comes first, since its outputs by mass rest on that."""
+        return super().molar_mass(name) if self.refusal((name,)) else pool.constants(name, self.engine).molar_mass
 
     def limits(self, name: str) -> EquationRange:
         """No equation holds below the reference equation's triple point or melting line.

@@ -11,7 +11,7 @@ from CoolProp import CoolProp as CP
 from ..._base.arrays import Array, Index, Mask
 from ..._base.failures import Failures, Reason
 from ..._base.messages import Fault
-from ...composition.incompressible import BY_SOLUTE, COMPONENTS, SOLUTIONS, WATER, Solution, is_liquid_of, solution_of
+from ...composition.incompressible import BY_SOLUTE, SOLUTIONS, WATER, Solution, is_liquid_of, molar_mass, solution_of
 from ...models.polarization import GAS_CONSTANT
 from ..backend import Backend
 from ..concentrated_solutions import Surface, surface
@@ -78,7 +78,7 @@ class IncompressibleBackend(Backend):
         return None if solution is BY_SOLUTE[solution.solute] else np.full(T.size, _OF_OTHER_SOLUTIONS)
 
     def molar_mass(self, name: str) -> float:
-        return COMPONENTS[name].molar_mass
+        return molar_mass(name)
 
     def _liquids(self, feed: Feed, size: int) -> list[tuple[Index, str, float, str | None]]:
         """Sort the states by concentration. Each has CoolProp's string, the molar mass, and any reason to refuse it."""

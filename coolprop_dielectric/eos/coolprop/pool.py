@@ -15,7 +15,6 @@ from CoolProp import CoolProp as CP
 
 from ..._base.caches import clear_caches, clearable
 from ..._base.coolprop_versions import too_old_for
-from ...composition.incompressible import COMPONENTS
 from ..limits import EquationRange
 from ..requests import Names
 from ..traits import DEFAULT, Traits
@@ -193,8 +192,6 @@ def constants(name: str, engine: Engine = REFERENCE) -> Constants:
         with borrow(REFERENCE, (name,)) as state:
             found = Constants(state.T_critical(), state.rhomolar_critical(), state.p_critical(), state.molar_mass())
     except ValueError:
-        if (component := COMPONENTS.get(name)) and component.critical:
-            return Constants(*component.critical, component.molar_mass)
         lacking = f"CoolProp has no equation of state for {name}; give T and the density"
         raise ValueError(too_old_for(name) or lacking) from None
     is_same = engine == REFERENCE or refusal(engine, (name,))
