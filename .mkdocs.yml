@@ -3,6 +3,8 @@ strict: true
 use_directory_urls: false
 exclude_docs: |
   hooks.py
+  /fitting/
+  /pages/
   __pycache__/
 theme:
   name: material

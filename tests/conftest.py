@@ -37,9 +37,9 @@ def flashed(monkeypatch):
 
     seen, theirs, ours = [], flash._flash, multifluid.flash
 
-    def by_coolprop(backend, result, request, analysis, index):
-        seen.extend(zip(result.T[index].tolist(), result.p[index].tolist(), strict=True))
-        theirs(backend, result, request, analysis, index)
+    def by_coolprop(sheet, request, names, analysis, index):
+        seen.extend(zip(sheet.T[index].tolist(), sheet.p[index].tolist(), strict=True))
+        theirs(sheet, request, names, analysis, index)
 
     def by_us(mixture, T, p, *others):
         seen.extend(zip(T.tolist(), p.tolist(), strict=True))

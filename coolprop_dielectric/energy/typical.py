@@ -1,4 +1,4 @@
-"""Pipeline gas, from analyses by NIST and the USGS. Written by tests.fitting.heavy_ends."""
+"""Pipeline gas, from analyses by NIST and the USGS. Written by docs.fitting.heavy_ends."""
 
 # Each one's share of ethane and heavier.
 HEAVY_ENDS = {

@@ -21,7 +21,7 @@ T_LAMBDA, T_LOWEST = 2.1768, 0.5  # K
 # CoolProp's own saturation temperature at the lambda point's pressure may be lower by this rounding, K.
 _ROUNDING = 1e-6
 
-# The saturated liquid's, in mol/m³, by powers of √(T_λ − T). `python -m tests.fitting.superfluid` prints it.
+# The saturated liquid's, in mol/m³, by powers of √(T_λ − T). `python -m docs.fitting.superfluid` prints it.
 _DENSITY = (36517.034, -239.63756, -170.72973, -285.09775, 449.36126, 491.86498, -722.60309, 214.93041)
 # ITS-90's T in K, by powers of (ln(p/Pa) − 5.6)/2.9. It holds from `_COLDEST_ITS_90` to the lambda point.
 _ITS_90 = Polynomial(

@@ -20,7 +20,7 @@ from ..fluid import Fluid, FluidLike, as_fluid, setup_of
 from ..solver.sensitivity import Perturbed, budget
 from .readings import Readings
 
-# The middle of the cargoes in tests/test_sensors.py, in mole percent.
+# The middle of the cargoes in tests/applications/test_sensors.py, in mole percent.
 TYPICAL = {"Methane": 91.0, "Ethane": 5.8, "n-Propane": 1.9, "IsoButane": 0.35, "n-Butane": 0.45, "Nitrogen": 0.5}
 # How far those cargoes lie from it: standard deviations of the mole fractions.
 _SPREADS = {"Ethane": 0.04, "n-Propane": 0.015, "IsoButane": 0.004, "n-Butane": 0.004, "Nitrogen": 0.004}

@@ -143,7 +143,7 @@ def bubble_points():
 
 
 def heating_value():
-    from ..pages.energy import readings
+    from docs.pages.energy import readings
 
     T, p, x = station_log(100_000)
     with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as apart:

@@ -42,7 +42,7 @@ _CONSTANTS = (
 _CHECKS = ((0.5, 0.2), (0.8, 1.5), (0.98, 0.9), (1.1, 1.1), (1.3, 2.2), (2.0, 3.0))
 _AGREEMENT = 1e-10
 # An estimated γ is in doubt by this factor, and γ_T by more the further it is from 1, as beside helium.
-# tests/test_unpaired_fluids.py holds that to the gases whose pairs are known.
+# tests/eos/test_unpaired_fluids.py holds that to the gases whose pairs are known.
 _DOUBT = 1.15
 _PAIR_KEYS = ("betaT", "gammaT", "betaV", "gammaV", "Fij")
 

@@ -1,0 +1,48 @@
+"""Run the examples, and write their page and plots: python -m docs.pages.examples"""
+
+import ast
+import os
+import shutil
+import subprocess
+import sys
+import tempfile
+from pathlib import Path
+
+from tests.support import ROOT
+
+FOLDER = ROOT / "docs" / "examples"
+PAGE = FOLDER / "README.md"
+IN_ORDER = (
+    "beside_coolprop tespy_heat_pump born_functions pipeline_gas measured_z heating_value hydrogen_blending "
+    "hydrogen_gauge mixing_rules fit_a_fluid_file large_log"
+).split()
+HEAD = """# Examples
+
+<!-- Generated from the scripts by `python -m docs.pages.examples`. -->
+
+Each is a script in `docs/examples/`, which writes its files to the current folder. The plots need the `plot` extra and
+the last example the `xarray` extra: `pip install ".[plot,xarray]"`. The heat pump needs `pip install tespy`.
+"""
+
+
+def section(name, folder):
+    """Run one example in a folder, and return its part of the page."""
+    script = FOLDER / f"{name}.py"
+    environment = os.environ | {"MPLBACKEND": "agg"}
+    result = subprocess.run([sys.executable, script], cwd=folder, env=environment, capture_output=True, text=True)
+    assert result.returncode == 0, result.stderr
+    assert "Warning" not in result.stderr
+    source = script.read_text(encoding="utf-8")
+    title, _, description = ast.get_docstring(ast.parse(source)).partition("\n\n")
+    code = source.partition('"""\n\n')[2]
+    parts = [f"## {title}", f"{description} ([{script.name}]({script.name}))", f"```python\n{code}```"]
+    parts.append(f"```text\n{result.stdout}```")
+    parts += [f"![{title}]({plot.name})" for plot in Path(folder).glob(f"{name}.png")]
+    return "\n\n".join(parts) + "\n"
+
+
+if __name__ == "__main__":
+    with tempfile.TemporaryDirectory() as scratch:
+        PAGE.write_text("\n".join([HEAD, *(section(name, scratch) for name in IN_ORDER)]), encoding="utf-8")
+        for plot in Path(scratch).glob("*.png"):
+            shutil.copy(plot, FOLDER)
