@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
@@ -14,6 +14,8 @@ Array = NDArray[np.float64]
 Mask = NDArray[np.bool_]
 Index = NDArray[np.intp]
 Shape = tuple[int, ...]
+# A float for scalar inputs, and otherwise an array. A union would make users' type checkers reject either use.
+FloatOrArray: TypeAlias = Any
 # Some states by their numbers, or `ALL`, which for a long array saves the memory of an index and of copies.
 Selection = Index | slice
 ALL = slice(None)

@@ -32,8 +32,6 @@ COVERAGE = 3.0
 class Estimate(NDArrayOperatorsMixin, Generic[Value]):
     """A number or an array with its standard uncertainty. In arithmetic it acts as its plain `value`.
 
-    To a type checker it is `Estimate[float]` when all inputs were scalars, and an estimate of an array otherwise.
-
     Args:
         value: The best estimate, in any unit.
         budget: Each independent input's contribution to the uncertainty, in the same unit.

@@ -201,8 +201,12 @@ def load_fluids(path: str | os.PathLike[str]) -> list[str]:
 
 
 def _shipped_fluid_like(name: str) -> str | None:
-    """Return the shipped fluid whose name is nearly this one. Names with digits, as of refrigerants, are all alike."""
-    spellings = {spelling: fluid for spelling, fluid in shipped().spellings.items() if not re.search(r"\d", spelling)}
+    """Return the shipped fluid that this name may be a slip for. Refrigerants' numbers are all alike, so none counts."""
+    spellings = {
+        spelling: fluid
+        for spelling, fluid in shipped().spellings.items()
+        if abs(len(spelling) - len(name)) < 2 and not re.search(r"\d", spelling)
+    }
     near = similar(name_key(name), spellings, likeness=0.83)
     return spellings[near[0]] if near else None
 

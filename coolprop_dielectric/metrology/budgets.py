@@ -1,34 +1,19 @@
 """Uncertainty budgets for ε, and for the density and Z behind a measured ε."""
 
-# Every float is also an ArrayLike, so the overloads overlap.
-# mypy: disable-error-code="overload-overlap"
 from __future__ import annotations
 
 from collections.abc import Mapping
-from typing import Any, overload
+from typing import Any
 
 from numpy.typing import ArrayLike
 
-from .._base.arrays import Array
 from .._base.labels import same_labels
 from .._base.uncertainty import Estimate
-from ..fluid import Fluid, FluidLike, setup_of
+from ..fluid import FluidLike, setup_of
 from ..models.polarization import GAS_CONSTANT
 from ..solver.sensitivity import Perturbed, budget
 
 
-# fmt: off
-@overload
-def permittivity_budget(
-    fluid: Fluid[float] | str | Mapping[str, float], *, T: float, p: float, u_T: float = ..., u_p: float = ...,
-    u_composition: Mapping[str, float] | None = ...,
-) -> Estimate[float]: ...
-@overload
-def permittivity_budget(
-    fluid: FluidLike, *, T: ArrayLike, p: ArrayLike, u_T: ArrayLike = ..., u_p: ArrayLike = ...,
-    u_composition: Mapping[str, float] | None = ...,
-) -> Estimate[Array]: ...
-# fmt: on
 @same_labels
 def permittivity_budget(
     fluid: FluidLike,
@@ -69,18 +54,6 @@ def permittivity_budget(
     return budget(setup_of(fluid), Perturbed.permittivity, {"T": T, "p": p}, {"T": u_T, "p": u_p}, u_composition)
 
 
-# fmt: off
-@overload
-def density_budget(
-    fluid: Fluid[float] | str | Mapping[str, float], *, T: float, epsilon: float, u_T: float = ...,
-    u_epsilon: float = ..., u_composition: Mapping[str, float] | None = ...,
-) -> Estimate[float]: ...
-@overload
-def density_budget(
-    fluid: FluidLike, *, T: ArrayLike, epsilon: ArrayLike, u_T: ArrayLike = ..., u_epsilon: ArrayLike = ...,
-    u_composition: Mapping[str, float] | None = ...,
-) -> Estimate[Array]: ...
-# fmt: on
 @same_labels
 def density_budget(
     fluid: FluidLike,
@@ -119,18 +92,6 @@ def density_budget(
     return budget(setup_of(fluid), Perturbed.density, values, spreads, u_composition)
 
 
-# fmt: off
-@overload
-def compressibility_budget(
-    fluid: Fluid[float] | str | Mapping[str, float], *, T: float, p: float, epsilon: float, u_T: float = ...,
-    u_p: float = ..., u_epsilon: float = ..., u_composition: Mapping[str, float] | None = ...,
-) -> Estimate[float]: ...
-@overload
-def compressibility_budget(
-    fluid: FluidLike, *, T: ArrayLike, p: ArrayLike, epsilon: ArrayLike, u_T: ArrayLike = ..., u_p: ArrayLike = ...,
-    u_epsilon: ArrayLike = ..., u_composition: Mapping[str, float] | None = ...,
-) -> Estimate[Array]: ...
-# fmt: on
 @same_labels
 def compressibility_budget(
     fluid: FluidLike,

@@ -1,12 +1,10 @@
 """Calibrate a cell on reference gases."""
 
-# Every float is also an ArrayLike, so the overloads overlap.
-# mypy: disable-error-code="overload-overlap"
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
-from typing import Any, overload
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -54,10 +52,6 @@ class CellCalibration(Fit):
     cell: dict[str, float]
     T_reference: float
 
-    @overload
-    def permittivity(self, C: float, *, T: float, p: float, u_C: float = ...) -> Estimate[float]: ...
-    @overload
-    def permittivity(self, C: ArrayLike, *, T: ArrayLike, p: ArrayLike, u_C: ArrayLike = ...) -> Estimate[Array]: ...
     @same_labels
     def permittivity(self, C: ArrayLike, *, T: ArrayLike, p: ArrayLike, u_C: ArrayLike = 0.0) -> Estimate:
         """Return ε from a reading of this cell.

@@ -3,17 +3,13 @@
 Equation numbers are Schmidt & Moldover's, Int. J. Thermophys. 24:375 (2003). Units are SI.
 """
 
-# Every float is also an ArrayLike, so the overloads overlap.
-# mypy: disable-error-code="overload-overlap"
 from __future__ import annotations
-
-from typing import overload
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from .._base import checks
-from .._base.arrays import Array, common_shape
+from .._base.arrays import Array, FloatOrArray, common_shape
 from .._base.checks import number, positive, require, result
 from .._base.labels import same_labels
 from ..models.polarization import VACUUM_PERMITTIVITY
@@ -24,18 +20,6 @@ _E1, _E2, _E4 = -0.04042, -0.0017, 3.454
 _LARGEST_STRAIN = 0.05
 
 
-# fmt: off
-@overload
-def permittivity_from_capacitance(
-    C: float, C_vacuum: float, p: float = ..., compressibility: float = ..., *, linear_compressibility: float = ...,
-    stray: float = ...,
-) -> float: ...
-@overload
-def permittivity_from_capacitance(
-    C: ArrayLike, C_vacuum: ArrayLike, p: ArrayLike = ..., compressibility: ArrayLike = ..., *,
-    linear_compressibility: ArrayLike = ..., stray: ArrayLike = ...,
-) -> Array: ...
-# fmt: on
 @same_labels
 def permittivity_from_capacitance(
     C: ArrayLike,
@@ -45,7 +29,7 @@ def permittivity_from_capacitance(
     *,
     linear_compressibility: ArrayLike = 0.0,
     stray: ArrayLike = 0.0,
-) -> float | Array:
+) -> FloatOrArray:
     """Return ε from a cell's capacitance with the fluid and under vacuum.
 
     Args:
@@ -86,12 +70,8 @@ def permittivity_from_capacitance(
     return result(np.maximum(epsilon, 1.0))
 
 
-@overload
-def cross_capacitance(C_top_bottom: float, C_inner_outer: float, *, weight: float = ...) -> float: ...
-@overload
-def cross_capacitance(C_top_bottom: ArrayLike, C_inner_outer: ArrayLike, *, weight: float = ...) -> Array: ...
 @same_labels
-def cross_capacitance(C_top_bottom: ArrayLike, C_inner_outer: ArrayLike, *, weight: float = 0.5) -> float | Array:
+def cross_capacitance(C_top_bottom: ArrayLike, C_inner_outer: ArrayLike, *, weight: float = 0.5) -> FloatOrArray:
     """Return the weighted mean of a cross capacitor's two readings.
 
     Args:
@@ -117,12 +97,8 @@ def cross_capacitance(C_top_bottom: ArrayLike, C_inner_outer: ArrayLike, *, weig
     return result(weight * first + (1 - weight) * positive("C_inner_outer", C_inner_outer, "a capacitance"))
 
 
-@overload
-def rod_capacitance(length: float, *, pairs: int = ...) -> float: ...
-@overload
-def rod_capacitance(length: ArrayLike, *, pairs: int = ...) -> Array: ...
 @same_labels
-def rod_capacitance(length: ArrayLike, *, pairs: int = 1) -> float | Array:
+def rod_capacitance(length: ArrayLike, *, pairs: int = 1) -> FloatOrArray:
     """Return the vacuum cross capacitance of parallel rods, which is ε0 ln 2/π a metre for each facing pair.
 
     Args:
@@ -145,18 +121,10 @@ def rod_capacitance(length: ArrayLike, *, pairs: int = 1) -> float | Array:
     return result(count * VACUUM_PERMITTIVITY * np.log(2) / np.pi * positive("length", length, "a length"))
 
 
-@overload
-def ring_capacitance(
-    radius: float, *, height: float | None = ..., width: float | None = ..., gap: float = ...
-) -> float: ...
-@overload
-def ring_capacitance(
-    radius: ArrayLike, *, height: ArrayLike | None = ..., width: ArrayLike | None = ..., gap: ArrayLike = ...
-) -> Array: ...
 @same_labels
 def ring_capacitance(
     radius: ArrayLike, *, height: ArrayLike | None = None, width: ArrayLike | None = None, gap: ArrayLike = 0.0
-) -> float | Array:
+) -> FloatOrArray:
     """Return the vacuum cross capacitance of a toroidal ring capacitor.
 
     Args:
@@ -190,19 +158,6 @@ def ring_capacitance(
     return result(2 * np.log(2) * r * VACUUM_PERMITTIVITY * factor)
 
 
-# fmt: off
-@overload
-def coaxial_capacitance(
-    inner_radius: float, outer_radius: float, length: float, *, T: float | None = ..., T_reference: float = ...,
-    expansion: float = ..., inner_expansion: float | None = ..., outer_expansion: float | None = ...,
-) -> float: ...
-@overload
-def coaxial_capacitance(
-    inner_radius: ArrayLike, outer_radius: ArrayLike, length: ArrayLike, *, T: ArrayLike | None = ...,
-    T_reference: float = ..., expansion: float = ..., inner_expansion: float | None = ...,
-    outer_expansion: float | None = ...,
-) -> Array: ...
-# fmt: on
 @same_labels
 def coaxial_capacitance(
     inner_radius: ArrayLike,
@@ -214,7 +169,7 @@ def coaxial_capacitance(
     expansion: float = 0.0,
     inner_expansion: float | None = None,
     outer_expansion: float | None = None,
-) -> float | Array:
+) -> FloatOrArray:
     """Return the vacuum capacitance of a guarded coaxial cell.
 
     Only a difference between the two radii's expansion coefficients changes their ratio. Across a narrow gap that is by

@@ -1,7 +1,5 @@
 """Fit a pure-fluid correlation to measured permittivities, and save it as a fluid file."""
 
-# Every float is also an ArrayLike, so the overloads overlap.
-# mypy: disable-error-code="overload-overlap"
 from __future__ import annotations
 
 import math
@@ -9,13 +7,13 @@ import os
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any, Literal, overload
+from typing import Any, Literal
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from .._base import checks
-from .._base.arrays import Array
+from .._base.arrays import Array, FloatOrArray
 from .._base.labels import same_labels
 from .._base.uncertainty import principal_axes
 from ..catalogue import registry
@@ -56,12 +54,8 @@ class CorrelationFit(Fit):
     _fluid: str | None = field(repr=False)
     _block: dict[str, Any] = field(repr=False)
 
-    @overload
-    def permittivity(self, *, T: float, rho: float) -> float: ...
-    @overload
-    def permittivity(self, *, T: ArrayLike, rho: ArrayLike) -> Array: ...
     @same_labels
-    def permittivity(self, *, T: ArrayLike, rho: ArrayLike) -> float | Array:
+    def permittivity(self, *, T: ArrayLike, rho: ArrayLike) -> FloatOrArray:
         """Evaluate the fitted correlation, with no check of its range.
 
         Args:

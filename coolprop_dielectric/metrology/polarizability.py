@@ -1,20 +1,15 @@
 """The first dielectric virial coefficient Aε: of a mixture, of a molecule, and as a measure of moisture."""
 
-# Every float is also an ArrayLike, so the overloads overlap.
-# mypy: disable-error-code="overload-overlap"
 from __future__ import annotations
-
-from collections.abc import Mapping
-from typing import overload
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._base.arrays import Array
+from .._base.arrays import Array, FloatOrArray
 from .._base.checks import dipole_moment, number, positive, require, result
 from .._base.labels import same_labels
 from .._base.uncertainty import COVERAGE, Estimate, propagate
-from ..fluid import Fluid, FluidLike, setup_of
+from ..fluid import FluidLike, setup_of
 from ..models.polarization import AVOGADRO, VACUUM_PERMITTIVITY, dipole_term
 from ..solver.sensitivity import dilute_gas
 from .series import first_coefficient
@@ -27,12 +22,8 @@ def _dilute_gas(fluid: FluidLike, T: ArrayLike) -> tuple[Array, Array]:
     return dilute_gas(setup_of(fluid), positive("T", T, "the temperature"))
 
 
-@overload
-def first_virial_coefficient(fluid: Fluid[float] | str | Mapping[str, float], *, T: float) -> float: ...
-@overload
-def first_virial_coefficient(fluid: FluidLike, *, T: ArrayLike) -> Array: ...
 @same_labels
-def first_virial_coefficient(fluid: FluidLike, *, T: ArrayLike) -> float | Array:
+def first_virial_coefficient(fluid: FluidLike, *, T: ArrayLike) -> FloatOrArray:
     """Return Aε, the mole-fraction sum of the components' values at zero density, dipole terms included.
 
     Args:
@@ -62,12 +53,8 @@ def _orientation(dipole: float, T: ArrayLike | None) -> Array | float:
     return dipole_term(dipole) / positive("T", T, "the temperature")
 
 
-@overload
-def polarizability_from_virial(A: float, *, dipole: float = ..., T: float | None = ...) -> float: ...
-@overload
-def polarizability_from_virial(A: ArrayLike, *, dipole: float = ..., T: ArrayLike | None = ...) -> Array: ...
 @same_labels
-def polarizability_from_virial(A: ArrayLike, *, dipole: float = 0.0, T: ArrayLike | None = None) -> float | Array:
+def polarizability_from_virial(A: ArrayLike, *, dipole: float = 0.0, T: ArrayLike | None = None) -> FloatOrArray:
     """Return a molecule's polarizability 3 ε0 Aε/N_A, after its dipole's share is taken from Aε.
 
     Args:
@@ -93,16 +80,10 @@ def polarizability_from_virial(A: ArrayLike, *, dipole: float = 0.0, T: ArrayLik
     return result(induced / _PER_MOLE)
 
 
-@overload
-def virial_from_polarizability(polarizability: float, *, dipole: float = ..., T: float | None = ...) -> float: ...
-@overload
-def virial_from_polarizability(
-    polarizability: ArrayLike, *, dipole: float = ..., T: ArrayLike | None = ...
-) -> Array: ...
 @same_labels
 def virial_from_polarizability(
     polarizability: ArrayLike, *, dipole: float = 0.0, T: ArrayLike | None = None
-) -> float | Array:
+) -> FloatOrArray:
     """Return Aε = N_A α/(3 ε0) + N_A µ²/(9 ε0 k T) from a molecule's polarizability and dipole moment.
 
     Args:
@@ -127,19 +108,6 @@ def virial_from_polarizability(
     return result(alpha * _PER_MOLE + _orientation(dipole, T))
 
 
-@overload
-def water_fraction(
-    A: float,
-    dry: Fluid[float] | str | Mapping[str, float] | float,
-    *,
-    T: float,
-    u_A: float = ...,
-    u_dry: float | None = ...,
-) -> Estimate[float]: ...
-@overload
-def water_fraction(
-    A: ArrayLike, dry: FluidLike | float, *, T: ArrayLike, u_A: ArrayLike = ..., u_dry: ArrayLike | None = ...
-) -> Estimate[Array]: ...
 @same_labels
 def water_fraction(
     A: ArrayLike, dry: FluidLike | float, *, T: ArrayLike, u_A: ArrayLike = 0.0, u_dry: ArrayLike | None = None

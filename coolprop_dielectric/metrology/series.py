@@ -4,17 +4,15 @@ Equation numbers are those of chapter 2 of Okambawa's thesis (1994). A, B and C 
 m³/mol, m⁶/mol² and m⁹/mol³.
 """
 
-# Every float is also an ArrayLike, so the overloads overlap.
-# mypy: disable-error-code="overload-overlap"
 from __future__ import annotations
 
-from typing import Literal, overload
+from typing import Literal
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from .._base import checks
-from .._base.arrays import Array
+from .._base.arrays import Array, FloatOrArray
 from .._base.checks import number, positive, require, result
 from .._base.labels import same_labels
 from ..models.polarization import GAS_CONSTANT, clausius_mossotti
@@ -66,16 +64,10 @@ def _exact(first: Array, second: Array, third: Array) -> Array:
     return ratio
 
 
-@overload
-def density_series(*, epsilon: float, A: float, B: float = ..., C: float = ..., order: Order = ...) -> float: ...
-@overload
-def density_series(
-    *, epsilon: ArrayLike, A: ArrayLike, B: ArrayLike = ..., C: ArrayLike = ..., order: Order = ...
-) -> Array: ...
 @same_labels
 def density_series(
     *, epsilon: ArrayLike, A: ArrayLike, B: ArrayLike = 0.0, C: ArrayLike = 0.0, order: Order = 3
-) -> float | Array:
+) -> FloatOrArray:
     """Return the molar density ρ from (ε − 1)/(ε + 2) = A ρ + B ρ² + C ρ³.
 
     Args:
@@ -104,17 +96,6 @@ def density_series(
     return result(first * (1 - second + (2 * second**2 - third) * (order == 3)))
 
 
-# fmt: off
-@overload
-def compressibility_series(
-    *, T: float, p: float, epsilon: float, A: float, B: float = ..., C: float = ..., order: Order = ...
-) -> float: ...
-@overload
-def compressibility_series(
-    *, T: ArrayLike, p: ArrayLike, epsilon: ArrayLike, A: ArrayLike, B: ArrayLike = ..., C: ArrayLike = ...,
-    order: Order = ...,
-) -> Array: ...
-# fmt: on
 @same_labels
 def compressibility_series(
     *,
@@ -125,7 +106,7 @@ def compressibility_series(
     B: ArrayLike = 0.0,
     C: ArrayLike = 0.0,
     order: Order = 3,
-) -> float | Array:
+) -> FloatOrArray:
     """Return Z = p/(ρRT), with the molar density ρ from (ε − 1)/(ε + 2) = A ρ + B ρ² + C ρ³.
 
     Args:

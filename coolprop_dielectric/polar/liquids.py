@@ -1,15 +1,13 @@
 """From a real liquid's dipole moment, refractive index and density to the model fluid. Units are SI."""
 
-# Every float is also an ArrayLike, so the overloads overlap.
-# mypy: disable-error-code="overload-overlap"
 from __future__ import annotations
 
-from typing import Generic, NamedTuple, overload
+from typing import Generic, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._base.arrays import Array
+from .._base.arrays import Array, FloatOrArray
 from .._base.checks import dipole_moment, permittivity, positive, require, result
 from .._base.labels import same_labels
 from .._base.uncertainty import Value
@@ -43,14 +41,6 @@ def _high_frequency(refractive_index: ArrayLike) -> Array:
     return n * n
 
 
-@overload
-def reduced_parameters(
-    *, dipole: float, refractive_index: float, rho: float, T: float, density: float = ...
-) -> ReducedParameters[float]: ...
-@overload
-def reduced_parameters(
-    *, dipole: ArrayLike, refractive_index: ArrayLike, rho: ArrayLike, T: ArrayLike, density: ArrayLike = ...
-) -> ReducedParameters[float | Array]: ...
 @same_labels
 def reduced_parameters(
     *, dipole: ArrayLike, refractive_index: ArrayLike, rho: ArrayLike, T: ArrayLike, density: ArrayLike = 0.8
@@ -87,17 +77,6 @@ def reduced_parameters(
     )
 
 
-# fmt: off
-@overload
-def estimate_permittivity(
-    theory: Theory, *, dipole: float, refractive_index: float, rho: float, T: float, density: float = ...
-) -> float: ...
-@overload
-def estimate_permittivity(
-    theory: Theory, *, dipole: ArrayLike, refractive_index: ArrayLike, rho: ArrayLike, T: ArrayLike,
-    density: ArrayLike = ...,
-) -> Array: ...
-# fmt: on
 @same_labels
 def estimate_permittivity(
     theory: Theory,
@@ -107,7 +86,7 @@ def estimate_permittivity(
     rho: ArrayLike,
     T: ArrayLike,
     density: ArrayLike = 0.8,
-) -> float | Array:
+) -> FloatOrArray:
     """Estimate a polar liquid's ε from molecular data. The best theories miss by some 20 % on average.
 
     Args:
@@ -137,16 +116,10 @@ def estimate_permittivity(
     return reduced_permittivity(theory, dipole=reduced.dipole, polarizability=reduced.polarizability, density=density)
 
 
-@overload
-def kirkwood_g_factor(*, epsilon: float, dipole: float, refractive_index: float, rho: float, T: float) -> float: ...
-@overload
-def kirkwood_g_factor(
-    *, epsilon: ArrayLike, dipole: ArrayLike, refractive_index: ArrayLike, rho: ArrayLike, T: ArrayLike
-) -> Array: ...
 @same_labels
 def kirkwood_g_factor(
     *, epsilon: ArrayLike, dipole: ArrayLike, refractive_index: ArrayLike, rho: ArrayLike, T: ArrayLike
-) -> float | Array:
+) -> FloatOrArray:
     """Return the Kirkwood correlation factor g that explains a measured ε.
 
     Args:

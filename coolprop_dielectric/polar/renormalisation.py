@@ -1,15 +1,11 @@
 """Wertheim's effective dipole moment of a polarizable dipolar hard sphere."""
 
-# Every float is also an ArrayLike, so the overloads overlap.
-# mypy: disable-error-code="overload-overlap"
 from __future__ import annotations
-
-from typing import overload
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._base.arrays import Array, common_shape
+from .._base.arrays import Array, FloatOrArray, common_shape
 from .._base.checks import number, require, result
 from .._base.labels import same_labels
 
@@ -28,12 +24,8 @@ def reduced_inputs(dipole: ArrayLike, polarizability: ArrayLike, density: ArrayL
     return mu, alpha, rho
 
 
-@overload
-def effective_dipole(*, dipole: float, polarizability: float, density: float = ...) -> float: ...
-@overload
-def effective_dipole(*, dipole: ArrayLike, polarizability: ArrayLike, density: ArrayLike = ...) -> Array: ...
 @same_labels
-def effective_dipole(*, dipole: ArrayLike, polarizability: ArrayLike, density: ArrayLike = 0.8) -> float | Array:
+def effective_dipole(*, dipole: ArrayLike, polarizability: ArrayLike, density: ArrayLike = 0.8) -> FloatOrArray:
     """Return the effective dipole moment m of a polarizable dipolar hard sphere, which solves m = µ − α ∂f/∂m.
 
     Args:

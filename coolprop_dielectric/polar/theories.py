@@ -1,15 +1,13 @@
 """Valiskó & Boda's theories of the polarizable dipolar hard-sphere fluid, with their equation numbers."""
 
-# Every float is also an ArrayLike, so the overloads overlap.
-# mypy: disable-error-code="overload-overlap"
 from __future__ import annotations
 
-from typing import Any, Literal, get_args, overload
+from typing import Any, Literal, get_args
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._base.arrays import Array
+from .._base.arrays import Array, FloatOrArray
 from .._base.checks import not_negative, require, result
 from .._base.errors import suggestion
 from .._base.labels import same_labels
@@ -25,18 +23,6 @@ THEORIES: tuple[Theory, ...] = get_args(Theory)
 _INTEGRAL = (18.6426, -0.0352, 2.2950, 2.9831, -0.0665, 2.3666)
 
 
-# fmt: off
-@overload
-def reduced_permittivity(
-    theory: Theory, *, dipole: float, polarizability: float = ..., density: float = ...,
-    effective_dipole: float | None = ...,
-) -> float: ...
-@overload
-def reduced_permittivity(
-    theory: Theory, *, dipole: ArrayLike, polarizability: ArrayLike = ..., density: ArrayLike = ...,
-    effective_dipole: ArrayLike | None = ...,
-) -> Array: ...
-# fmt: on
 @same_labels
 def reduced_permittivity(
     theory: Theory,
@@ -45,7 +31,7 @@ def reduced_permittivity(
     polarizability: ArrayLike = 0.0,
     density: ArrayLike = 0.8,
     effective_dipole: ArrayLike | None = None,
-) -> float | Array:
+) -> FloatOrArray:
     """Return ε of a fluid of polarizable dipolar hard spheres of diameter σ.
 
     Args:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from typing import NamedTuple, overload
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -71,19 +71,6 @@ class _Bracket(NamedTuple):
     excess: Array
 
 
-# fmt: off
-@overload
-def blend_fraction(
-    base: FluidLike, additive: FluidLike, *, T: float, p: float, epsilon: float, bounds: tuple[float, float] = ...,
-    u_T: float = ..., u_p: float = ..., u_epsilon: float = ..., u_base: Mapping[str, float] | None = ...,
-) -> Estimate[float]: ...
-@overload
-def blend_fraction(
-    base: FluidLike, additive: FluidLike, *, T: ArrayLike, p: ArrayLike, epsilon: ArrayLike,
-    bounds: tuple[float, float] = ..., u_T: ArrayLike = ..., u_p: ArrayLike = ..., u_epsilon: ArrayLike = ...,
-    u_base: Mapping[str, float] | None = ...,
-) -> Estimate[Array]: ...
-# fmt: on
 @same_labels
 def blend_fraction(
     base: FluidLike,

@@ -1,12 +1,8 @@
 """The mass density of LNG from its permittivity."""
 
-# Every float is also an ArrayLike, so the overloads overlap.
-# mypy: disable-error-code="overload-overlap"
 from __future__ import annotations
 
-from collections.abc import Mapping
 from functools import cache
-from typing import overload
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -62,18 +58,6 @@ def _lowest_reading(T: Array, nitrogen: Array) -> Array:
     return lowest
 
 
-# fmt: off
-@overload
-def lng_density(
-    *, T: float, epsilon: float, composition: Fluid[float] | str | Mapping[str, float] | None = ..., p: float = ...,
-    u_epsilon: float = ..., u_T: float = ..., u_nitrogen: float = ...,
-) -> Estimate[float]: ...
-@overload
-def lng_density(
-    *, T: ArrayLike, epsilon: ArrayLike, composition: FluidLike | None = ..., p: ArrayLike = ...,
-    u_epsilon: ArrayLike = ..., u_T: ArrayLike = ..., u_nitrogen: float = ...,
-) -> Estimate[Array]: ...
-# fmt: on
 @same_labels
 def lng_density(
     *,

@@ -1,11 +1,6 @@
 """The share of water that is dispersed in an oil, from the emulsion's permittivity."""
 
-# Every float is also an ArrayLike, so the overloads overlap.
-# mypy: disable-error-code="overload-overlap"
 from __future__ import annotations
-
-from collections.abc import Mapping
-from typing import overload
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -16,7 +11,7 @@ from .._base.errors import RangeWarning, warn
 from .._base.labels import same_labels
 from .._base.uncertainty import Estimate, propagate
 from ..catalogue.records import WATERS
-from ..fluid import Fluid, FluidLike, setup_of
+from ..fluid import FluidLike, setup_of
 from ..solver.inputs import Given
 from ..solver.quantities import EQUILIBRIUM_RHO, IS_SATURATED, TABLE
 from ..solver.setup import Setup
@@ -31,20 +26,6 @@ _DISSOLVED = 0.01
 _LIQUID = [TABLE["epsilon_liquid"], TABLE["uncertainty_liquid"], EQUILIBRIUM_RHO, IS_SATURATED]
 
 
-# fmt: off
-@overload
-def water_cut(
-    oil: Fluid[float] | str | Mapping[str, float] | None = ..., *, T: float, epsilon: float, p: float = ...,
-    epsilon_oil: float | None = ..., conducting: bool = ..., u_epsilon: float = ..., u_epsilon_oil: float = ...,
-    u_T: float = ..., u_p: float = ...,
-) -> Estimate[float]: ...
-@overload
-def water_cut(
-    oil: FluidLike | None = ..., *, T: ArrayLike, epsilon: ArrayLike, p: ArrayLike = ...,
-    epsilon_oil: ArrayLike | None = ..., conducting: bool = ..., u_epsilon: ArrayLike = ...,
-    u_epsilon_oil: ArrayLike = ..., u_T: ArrayLike = ..., u_p: ArrayLike = ...,
-) -> Estimate[Array]: ...
-# fmt: on
 @same_labels
 def water_cut(
     oil: FluidLike | None = None,

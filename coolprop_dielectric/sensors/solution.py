@@ -1,10 +1,6 @@
 """The concentration of a glycol, glycerol or alcohol in water, from the solution's permittivity."""
 
-# Every float is also an ArrayLike, so the overloads overlap.
-# mypy: disable-error-code="overload-overlap"
 from __future__ import annotations
-
-from typing import overload
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -37,17 +33,6 @@ def _solution(solute: str) -> Solution:
     return BY_SOLUTE[name]
 
 
-# fmt: off
-@overload
-def solute_fraction(
-    solute: str, *, T: float, epsilon: float, p: float = ..., u_epsilon: float = ..., u_T: float = ...,
-) -> Estimate[float]: ...
-@overload
-def solute_fraction(
-    solute: str, *, T: ArrayLike, epsilon: ArrayLike, p: ArrayLike = ..., u_epsilon: ArrayLike = ...,
-    u_T: ArrayLike = ...,
-) -> Estimate[Array]: ...
-# fmt: on
 @same_labels
 def solute_fraction(
     solute: str,

@@ -1,11 +1,9 @@
 """Level and mass in a tank of liquid, from an upright coaxial probe that spans it."""
 
-# Every float is also an ArrayLike, so the overloads overlap.
-# mypy: disable-error-code="overload-overlap"
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping
-from typing import Any, overload
+from collections.abc import Callable
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -13,7 +11,7 @@ from numpy.typing import ArrayLike
 from .._base.arrays import Array, as_floats
 from .._base.labels import same_labels
 from .._base.uncertainty import Estimate
-from ..fluid import Fluid, FluidLike, setup_of
+from ..fluid import FluidLike, setup_of
 from .phase_pair import PhasePair, Phases
 from .pressurised import PressurisedPair, is_subcooled
 from .readings import Readings
@@ -80,22 +78,6 @@ def _volumes(volume_below: Callable[[Any], ArrayLike], levels: Array) -> Array:
         return np.array([volume_below(level) for level in levels.tolist()], dtype=float)
 
 
-# fmt: off
-@overload
-def liquid_level(
-    fluid: Fluid[float] | str | Mapping[str, float], *, C: float, C_vacuum: float, length: float, T: float | None = ...,
-    p: float | None = ..., stray: float = ..., u_C: float = ..., u_C_vacuum: float = ..., u_stray: float = ...,
-    u_length: float = ..., u_T: float = ..., u_p: float = ...,
-    T_ullage: float | None = ..., pressurant: FluidLike | None = ..., u_T_ullage: float = ...,
-) -> Estimate[float]: ...
-@overload
-def liquid_level(
-    fluid: FluidLike, *, C: ArrayLike, C_vacuum: ArrayLike, length: ArrayLike, T: ArrayLike | None = ...,
-    p: ArrayLike | None = ..., stray: ArrayLike = ..., u_C: ArrayLike = ..., u_C_vacuum: ArrayLike = ...,
-    u_stray: ArrayLike = ..., u_length: ArrayLike = ..., u_T: ArrayLike = ..., u_p: ArrayLike = ...,
-    T_ullage: ArrayLike | None = ..., pressurant: FluidLike | None = ..., u_T_ullage: ArrayLike = ...,
-) -> Estimate[Array]: ...
-# fmt: on
 @same_labels
 def liquid_level(
     fluid: FluidLike,
@@ -155,24 +137,6 @@ def liquid_level(
     return _gauge(fluid, pressurant, probe | spreads, lambda _, share, length: share * length)
 
 
-# fmt: off
-@overload
-def tank_mass(
-    fluid: Fluid[float] | str | Mapping[str, float], *, C: float, C_vacuum: float, length: float, volume: float,
-    volume_below: Callable[[Any], ArrayLike] | None = ..., T: float | None = ..., p: float | None = ...,
-    stray: float = ..., u_C: float = ..., u_C_vacuum: float = ..., u_stray: float = ..., u_length: float = ...,
-    u_T: float = ..., u_p: float = ...,
-    T_ullage: float | None = ..., pressurant: FluidLike | None = ..., u_T_ullage: float = ...,
-) -> Estimate[float]: ...
-@overload
-def tank_mass(
-    fluid: FluidLike, *, C: ArrayLike, C_vacuum: ArrayLike, length: ArrayLike, volume: ArrayLike,
-    volume_below: Callable[[Any], ArrayLike] | None = ..., T: ArrayLike | None = ..., p: ArrayLike | None = ...,
-    stray: ArrayLike = ..., u_C: ArrayLike = ..., u_C_vacuum: ArrayLike = ..., u_stray: ArrayLike = ...,
-    u_length: ArrayLike = ..., u_T: ArrayLike = ..., u_p: ArrayLike = ...,
-    T_ullage: ArrayLike | None = ..., pressurant: FluidLike | None = ..., u_T_ullage: ArrayLike = ...,
-) -> Estimate[Array]: ...
-# fmt: on
 @same_labels
 def tank_mass(
     fluid: FluidLike,
@@ -247,22 +211,6 @@ def tank_mass(
     return _gauge(fluid, pressurant, probe | spreads | {"volume": as_floats("volume", volume)}, mass)
 
 
-# fmt: off
-@overload
-def probe_capacitance(
-    fluid: Fluid[float] | str | Mapping[str, float], *, level: float, C_vacuum: float, length: float,
-    T: float | None = ..., p: float | None = ..., stray: float = ..., u_level: float = ..., u_T: float = ...,
-    u_p: float = ...,
-    T_ullage: float | None = ..., pressurant: FluidLike | None = ..., u_T_ullage: float = ...,
-) -> Estimate[float]: ...
-@overload
-def probe_capacitance(
-    fluid: FluidLike, *, level: ArrayLike, C_vacuum: ArrayLike, length: ArrayLike, T: ArrayLike | None = ...,
-    p: ArrayLike | None = ..., stray: ArrayLike = ..., u_level: ArrayLike = ..., u_T: ArrayLike = ...,
-    u_p: ArrayLike = ...,
-    T_ullage: ArrayLike | None = ..., pressurant: FluidLike | None = ..., u_T_ullage: ArrayLike = ...,
-) -> Estimate[Array]: ...
-# fmt: on
 @same_labels
 def probe_capacitance(
     fluid: FluidLike,

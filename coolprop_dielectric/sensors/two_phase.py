@@ -1,11 +1,9 @@
 """Void fraction and quality of a two-phase flow from its effective permittivity, and the reverse."""
 
-# Every float is also an ArrayLike, so the overloads overlap.
-# mypy: disable-error-code="overload-overlap"
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping
-from typing import Literal, NamedTuple, get_args, overload
+from collections.abc import Callable
+from typing import Literal, NamedTuple, get_args
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -15,7 +13,7 @@ from .._base.checks import FRACTION
 from .._base.errors import suggestion
 from .._base.labels import same_labels
 from .._base.uncertainty import Estimate
-from ..fluid import Fluid, FluidLike, setup_of
+from ..fluid import FluidLike, setup_of
 from .phase_pair import PhasePair, Phases
 from .readings import Readings
 
@@ -100,18 +98,6 @@ def _read(fluid: FluidLike, geometry: str, with_slip: bool, **given: ArrayLike |
         return readings.deliver(result.value.clip(0, 1), result.budget)
 
 
-# fmt: off
-@overload
-def void_fraction(
-    fluid: Fluid[float] | str | Mapping[str, float], *, epsilon: float, geometry: Geometry, T: float | None = ...,
-    p: float | None = ..., u_epsilon: float = ..., u_T: float = ..., u_p: float = ...,
-) -> Estimate[float]: ...
-@overload
-def void_fraction(
-    fluid: FluidLike, *, epsilon: ArrayLike, geometry: Geometry, T: ArrayLike | None = ..., p: ArrayLike | None = ...,
-    u_epsilon: ArrayLike = ..., u_T: ArrayLike = ..., u_p: ArrayLike = ...,
-) -> Estimate[Array]: ...
-# fmt: on
 @same_labels
 def void_fraction(
     fluid: FluidLike,
@@ -154,20 +140,6 @@ def void_fraction(
     return _read(fluid, geometry, False, epsilon=epsilon, T=T, p=p, u_epsilon=u_epsilon, u_T=u_T, u_p=u_p)
 
 
-# fmt: off
-@overload
-def flow_quality(
-    fluid: Fluid[float] | str | Mapping[str, float], *, epsilon: float, geometry: Geometry, T: float | None = ...,
-    p: float | None = ..., slip: float = ..., u_epsilon: float = ..., u_T: float = ..., u_p: float = ...,
-    u_slip: float = ...,
-) -> Estimate[float]: ...
-@overload
-def flow_quality(
-    fluid: FluidLike, *, epsilon: ArrayLike, geometry: Geometry, T: ArrayLike | None = ..., p: ArrayLike | None = ...,
-    slip: ArrayLike = ..., u_epsilon: ArrayLike = ..., u_T: ArrayLike = ..., u_p: ArrayLike = ...,
-    u_slip: ArrayLike = ...,
-) -> Estimate[Array]: ...
-# fmt: on
 @same_labels
 def flow_quality(
     fluid: FluidLike,
@@ -212,20 +184,6 @@ def flow_quality(
     return _read(fluid, geometry, True, epsilon=epsilon, T=T, p=p, slip=slip, **spreads)
 
 
-# fmt: off
-@overload
-def effective_permittivity(
-    fluid: Fluid[float] | str | Mapping[str, float], *, geometry: Geometry, void_fraction: float | None = ...,
-    quality: float | None = ..., T: float | None = ..., p: float | None = ..., slip: float = ..., u_share: float = ...,
-    u_T: float = ..., u_p: float = ...,
-) -> Estimate[float]: ...
-@overload
-def effective_permittivity(
-    fluid: FluidLike, *, geometry: Geometry, void_fraction: ArrayLike | None = ..., quality: ArrayLike | None = ...,
-    T: ArrayLike | None = ..., p: ArrayLike | None = ..., slip: ArrayLike = ..., u_share: ArrayLike = ...,
-    u_T: ArrayLike = ..., u_p: ArrayLike = ...,
-) -> Estimate[Array]: ...
-# fmt: on
 @same_labels
 def effective_permittivity(
     fluid: FluidLike,

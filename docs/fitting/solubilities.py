@@ -12,6 +12,7 @@ import pandas as pd
 from CoolProp import CoolProp as CP
 from scipy.optimize import least_squares
 
+from coolprop_dielectric.eos.backend import open_backend
 from coolprop_dielectric.eos.multifluid.equation.properties import Detail, fugacities
 from coolprop_dielectric.eos.multifluid.equation.reducing import Reducing
 from coolprop_dielectric.eos.traits import TRAITS
@@ -63,7 +64,7 @@ def coolprops(backend, name):
 
 @cache
 def _equation(backend, name):
-    return TRAITS[backend].open().mixture((name, "Water"))
+    return open_backend(TRAITS[backend]).mixture((name, "Water"))
 
 
 def equation(backend, name, parameters):

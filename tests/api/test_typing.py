@@ -38,9 +38,8 @@ assert_type(gas.molar_mass, float)
 assert_type(Fluid({"C1": [90, 80], "C2": [10, 20]}).permittivity(T=300, p=5e6), Any)
 assert_type(PropsSI("epsilon", "T", 300, "P", 5e6, "Methane"), float)
 assert_type(PropsSI("epsilon", "T", [300, 310], "P", 5e6, "Methane", mixing="oster"), Array)
-assert_type(polar.effective_dipole(dipole=0.5, polarizability=0.05), float)
-assert_type(metrology.rod_capacitance([0.1, 0.2]), Array)
-assert_type(sensors.blend_fraction(gas, "H2", T=300, p=5e6, epsilon=1.04).value, float)
+length: float = metrology.rod_capacitance(0.1) + polar.effective_dipole(dipole=0.5, polarizability=0.05)
+share: float = sensors.blend_fraction(gas, "H2", T=300, p=5e6, epsilon=1.04).value
 version: str = coolprop_dielectric.__version__
 
 def own_function(fluid: Fluid) -> State:

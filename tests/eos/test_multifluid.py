@@ -10,6 +10,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from coolprop_dielectric import Fluid, PropsSI
+from coolprop_dielectric.eos.backend import open_backend
 from coolprop_dielectric.eos.multifluid.equation.properties import Detail, fugacities
 from coolprop_dielectric.eos.traits import TRAITS
 from coolprop_dielectric.fluid import setup_of
@@ -30,7 +31,7 @@ SETS = [
 
 
 def mixture(backend, names):
-    return TRAITS[backend].open().mixture(names)
+    return open_backend(TRAITS[backend]).mixture(names)
 
 
 def test_every_pair_in_coolprops_library_is_reproduced():

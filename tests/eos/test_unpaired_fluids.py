@@ -38,9 +38,11 @@ def test_the_pairs_effect_decides():
 @quiet
 def test_known_pairs_lie_within_the_doubt_of_their_estimates():
     from coolprop_dielectric.eos.requests import Feed, Request
-    from coolprop_dielectric.fluid import setup_of
+    from coolprop_dielectric.eos.backends.estimated_pairs import EstimatedPairs
+from coolprop_dielectric.eos.traits import DEFAULT
+from coolprop_dielectric.fluid import setup_of
 
-    estimating, scores = setup_of("Methane").eos.backend.with_estimated_pairs, []
+    estimating, scores = EstimatedPairs(DEFAULT), []
     request = Request({"T": np.array([300.0]), "P": np.array([1e5])})
     names = ["Methane", "Nitrogen", "CarbonDioxide", "Ethane", "n-Propane", "Helium", "Hydrogen", "Argon", "Oxygen"]
     for pair in combinations(names, 2):

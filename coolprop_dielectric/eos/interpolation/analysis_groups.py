@@ -14,9 +14,9 @@ from ..multifluid.equation.mixture import Mixture, spread_out
 from ..multifluid.phases.tp_flash import CHUNK
 from ..requests import Fractions
 from . import helmholtz_series
-from .box_stability import Cleared, Spread, Uncleared, clear
+from .box_stability import Certified, Spread, Uncertified, certify_one_phase
 from .boxes import MIXTURE_MARGINS, frame, halve
-from .patch import Box, Refusal
+from .patch import Box, FitFailure
 
 # Rows that are grouped together at most, which bounds the memory for copies.
 _SLAB = 2**20
@@ -31,7 +31,7 @@ _T_LOW, _T_HIGH, _P_LOW, _P_HIGH = 40.0, 2000.0, 1.0, 1e9
 
 
 def densities(mixture: Mixture, T: Array, p: Array, x: Array, branch: str | None, fewest: int) -> Array:
-    """Return the densities of rows that are cleared in groups of at least `fewest`, and NaN for the others."""
+    """Return the densities of rows that are certified in groups of at least `fewest`, and NaN for the others."""
     rho = np.full(T.size, np.nan)
 
     def exact(T: Array, p: Array, x: Array, index: Index) -> Array:
@@ -42,10 +42,12 @@ def densities(mixture: Mixture, T: Array, p: Array, x: Array, branch: str | None
             T, p, x = T[index], p[index], x.take(index, axis=1)
         tight, spread = Box.around(T, p), Spread.of(x)
         framed = frame(tight, MIXTURE_MARGINS)
-        verdict = Uncleared(0) if isinstance(framed, Refusal) else clear(mixture, *framed, spread, branch)
-        if isinstance(verdict, Cleared):
+        verdict = (
+            Uncertified(0) if isinstance(framed, FitFailure) else certify_one_phase(mixture, *framed, spread, branch)
+        )
+        if isinstance(verdict, Certified):
             found = helmholtz_series.densities(mixture, T, p, x, verdict, spread)
-            if isinstance(found, Refusal):
+            if isinstance(found, FitFailure):
                 lower = halve(tight, found, MIXTURE_MARGINS, T, p) if T.size >= _WORTH_IF_ROUGH * fewest else None
                 if lower is not None:
                     return lower
@@ -58,7 +60,7 @@ def densities(mixture: Mixture, T: Array, p: Array, x: Array, branch: str | None
         is_diverse = (deviations > _DIVERSE * spread.centre[:, 0]).mean() > 0.5
         if T.size < fewest * max(_WORTH_IF_SPLIT * verdict.mostly_split, _WORTH_IF_DIVERSE * is_diverse):
             return None
-        why = framed if isinstance(framed, Refusal) else Refusal.PHASES
+        why = framed if isinstance(framed, FitFailure) else FitFailure.PHASES
         lower = None if verdict.by_composition else halve(tight, why, MIXTURE_MARGINS, T, p)
         # At the middle of the range, which sets a stray analysis apart at once.
         return x[verdict.component] <= (spread.low + spread.high)[verdict.component, 0] / 2 if lower is None else lower
@@ -68,7 +70,7 @@ def densities(mixture: Mixture, T: Array, p: Array, x: Array, branch: str | None
     return rho
 
 
-def stable_cell(mixture: Mixture, x: Fractions, T: float, p: float, branch: str | None = None) -> Cleared | None:
+def stable_cell(mixture: Mixture, x: Fractions, T: float, p: float, branch: str | None = None) -> Certified | None:
     """Return the densities of a cell around the state that is one phase throughout; None says nothing."""
     if _T_LOW < T < _T_HIGH and _P_LOW < p < _P_HIGH:
         for widths in _WIDTHS:
@@ -81,9 +83,9 @@ def stable_cell(mixture: Mixture, x: Fractions, T: float, p: float, branch: str 
 @lru_cache(maxsize=8192)
 def _cell(
     mixture: Mixture, x: Fractions, branch: str | None, widths: tuple[float, float], i: float, j: float
-) -> Cleared | None:
+) -> Certified | None:
     tight = Box(i * widths[0], (i + 1) * widths[0], math.exp(j * widths[1]), math.exp((j + 1) * widths[1]))
     framed, spread = frame(tight, MIXTURE_MARGINS), Spread.of(np.array([x]).T)
     with np.errstate(all="ignore"):
-        verdict = None if isinstance(framed, Refusal) else clear(mixture, *framed, spread, branch)
-    return verdict if isinstance(verdict, Cleared) else None
+        verdict = None if isinstance(framed, FitFailure) else certify_one_phase(mixture, *framed, spread, branch)
+    return verdict if isinstance(verdict, Certified) else None

@@ -53,14 +53,14 @@ class Spread(NamedTuple):
         return np.maximum(self.high - self.centre, self.centre - self.low)
 
 
-class Cleared(NamedTuple):
+class Certified(NamedTuple):
     """The reduced densities that the centre has in the box."""
 
     delta_low: float
     delta_high: float
 
 
-class Uncleared(NamedTuple):
+class Uncertified(NamedTuple):
     """The component whose spread is most in the way, whether that is the cause, and whether the box is mostly split."""
 
     component: int
@@ -68,44 +68,44 @@ class Uncleared(NamedTuple):
     mostly_split: bool = False
 
 
-def clear(
+def certify_one_phase(
     mixture: Mixture, box: Box, margins: Margins, spread: Spread, branch: str | None = None
-) -> Cleared | Uncleared:
+) -> Certified | Uncertified:
     """Decide for all states that lie inside `box` by `margins`: that they are stable, or on an imposed `branch`."""
     mixture, reach = mixture if branch else mixture.splitting, spread.reach
     widest, varies = int(reach.argmax()), bool(reach.any())
     if reach.max() > WIDEST:
-        return Uncleared(widest, by_composition=True)
+        return Uncertified(widest, by_composition=True)
     points = _points(mixture, box, margins, spread.centre, branch)
     if points is None or box.T_low < mixture.T_limits[0] or box.T_high > mixture.T_limits[1]:
-        return Uncleared(widest)
+        return Uncertified(widest)
     T, p, rho = points
     z = np.repeat(spread.centre, T.size, axis=1)
     centre = fugacities_at(mixture, T, p, z, rho, Detail.COMPOSITION)
-    cleared = low, high = Cleared(centre.delta.min(), centre.delta.max())
+    certified = low, high = Certified(centre.delta.min(), centre.delta.max())
     if branch and varies:
         # Each row's root is on the imposed branch if the isotherm rises all the way from that branch's end.
         low, high = (0.0, high) if branch == "gas" else (low, max(high, density.DENSEST_LOOP))
     if not density.least_slopes(mixture, T, spread.centre, *np.full((T.size, 2), (low, high)).T).min() > _STIFF:
-        return Uncleared(widest)
+        return Uncertified(widest)
     if branch and not varies:
-        return cleared
+        return certified
 
     # The fractions' changes sum to zero, so the main component's column may be taken from all.
     present = spread.centre > ABSENT
     slopes = np.abs(centre.dlnphi_dn - centre.dlnphi_dn[:, [int(spread.centre.argmax())]]) * present[:, None]
     change = np.einsum("ijn,j->in", slopes, reach[:, 0])
     if (too_wide := change.max() > _LARGEST_CHANGE) or not _least_curvature(centre, z) > _CONVEX:
-        return Uncleared(int((slopes.max(axis=(0, 2)) * reach[:, 0]).argmax()), by_composition=too_wide)
+        return Uncertified(int((slopes.max(axis=(0, 2)) * reach[:, 0]).argmax()), by_composition=too_wide)
     if branch:
-        return cleared
+        return certified
     raised = np.log(spread.high / spread.centre) + _SAFETY * change
     plane, feed = (
         TangentPlane(T, p, z, np.log(z) + centre.ln_phi + raised),
         PhaseState(z, rho, centre.delta, centre.tau),
     )
     if would_freeze(mixture, plane._replace(z=np.repeat(spread.high, T.size, axis=1)), [feed]).any():
-        return Uncleared(mixture.water or 0)
+        return Uncertified(mixture.water or 0)
 
     start = trials(mixture, plane, [feed])
     tpd, ends, own = _search(mixture, plane, start, feed, varies)
@@ -113,13 +113,13 @@ def clear(
     harmless = own | (ends.is_liquid & other.is_liquid & mixture.mix_in_fact(T[start.states], ends.x, other.x))
     tpd = np.where(harmless | np.isnan(tpd), np.inf, tpd)
     if tpd.min() > _CLEARANCE:
-        return cleared
+        return certified
     worst = int(tpd.argmin())
     w, node = ends.x[:, worst], start.states[worst]
     blame = w * np.log(spread.high / spread.centre)[:, 0] + w @ slopes[:, :, node] * reach[:, 0]
     lifts = np.einsum("ij,ij->j", ends.x, raised[:, start.states])
     split = len(set(start.states[tpd + lifts < 0].tolist())) / T.size
-    return Uncleared(int(blame.argmax()), by_composition=bool(lifts[worst] > _BLAMED), mostly_split=split > _MOSTLY)
+    return Uncertified(int(blame.argmax()), by_composition=bool(lifts[worst] > _BLAMED), mostly_split=split > _MOSTLY)
 
 
 def _points(mixture: Mixture, box: Box, margins: Margins, x: Array, branch: str | None) -> Array | None:

@@ -7,7 +7,7 @@ import math
 import numpy as np
 
 from ..._base.arrays import Array, Mask
-from .patch import Box, Refusal
+from .patch import Box, FitFailure
 
 # In K and in ln p.
 Margins = tuple[float, float]
@@ -24,12 +24,12 @@ _MIN_EDGE_POINTS = 7
 _INTERIOR = 2 * np.modf(np.arange(1, 9) * np.sqrt([[2.0], [3.0]]))[0] - 1
 
 
-def frame(tight: Box, floors: Margins) -> tuple[Box, Margins] | Refusal:
+def frame(tight: Box, floors: Margins) -> tuple[Box, Margins] | FitFailure:
     """Return the box to certify around the states, and its margins in K and in ln p."""
     if tight.T_high > _WIDEST_T_RATIO * tight.T_low or not 1 < tight.T_low < 1e4:
-        return Refusal.ROUGH_IN_T
+        return FitFailure.ROUGH_IN_T
     if tight.p_high > _WIDEST_P_RATIO * tight.p_low or not 1e-100 < tight.p_low < 1e11:
-        return Refusal.ROUGH_IN_P
+        return FitFailure.ROUGH_IN_P
     T_low, T_high, T_step = _widen(tight.T_low, tight.T_high, floors[0])
     p_low, p_high, p_step = _widen(tight.p_low, tight.p_high, floors[1] * tight.p_high)
     if p_low < 0.7 * tight.p_low:
@@ -45,14 +45,14 @@ def _widen(low: float, high: float, floor: float) -> tuple[float, float, float]:
     return (math.floor(low / step) - 1) * step, (math.ceil(high / step) + 1) * step, step
 
 
-def halve(tight: Box, why: Refusal, floors: tuple[float, float], T: Array, p: Array) -> Mask | None:
+def halve(tight: Box, why: FitFailure, floors: tuple[float, float], T: Array, p: Array) -> Mask | None:
     """Return a mask of the lower half, or None once the box is no larger than its margins."""
     T_span, p_span = tight.T_high - tight.T_low, math.log(tight.p_high) - math.log(tight.p_low)
     can_T, can_p = T_span > max(2 * floors[0], 1e-6 * tight.T_high), p_span > 2 * floors[1]
     if not (can_T or can_p):
         return None
     # Along a boiling line, ln p changes some eight times as fast as ln T.
-    by_T = 8 * T_span / tight.T_high > min(p_span, 2.0) if why is Refusal.PHASES else why is Refusal.ROUGH_IN_T
+    by_T = 8 * T_span / tight.T_high > min(p_span, 2.0) if why is FitFailure.PHASES else why is FitFailure.ROUGH_IN_T
     if can_T and (by_T or not can_p):
         return T <= _middle(tight.T_low, tight.T_high)
     return p <= _middle(tight.p_low, tight.p_high)

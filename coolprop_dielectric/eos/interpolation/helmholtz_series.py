@@ -12,8 +12,8 @@ from ..._base.chebyshev import Interval
 from ..._base.roots import newton_density
 from ..multifluid.equation.mixture import ABSENT, VACUUM, Mixture
 from ..multifluid.equation.properties import Derivatives
-from .box_stability import Cleared, Spread
-from .patch import Refusal
+from .box_stability import Certified, Spread
+from .patch import FitFailure
 
 _Tails = dict[int, float]
 
@@ -21,7 +21,7 @@ _Tails = dict[int, float]
 _NODES_FOR_Z, _NODES_FOR_ALL = 32, 24
 # The most that the terms left out may add to each of `Derivatives`: a liquid's pressure needs the first ones closely.
 _TAILS = dict(enumerate([2e-12] * 3 + [1e-10] * 3))
-# The same for Z alone, where it gives a density. A cleared box is stiff, so that is off by at most 20 times as much.
+# The same for Z alone, where it gives a density. A certified box is stiff, so that is off by at most 20 times as much.
 _TAIL_OF_Z = {Derivatives._fields.index("delta"): 5e-11}
 # States in a block: for the derivatives, whose table is large, and for all else.
 _BLOCK, _WIDE_BLOCK = 1024, 8192
@@ -35,7 +35,7 @@ _LAST_STEP, _ROUGH_ORDERS = 3e-6, 3
 _CURVATURE = 1.2
 
 
-def _fit(mixture: Mixture, taus: Interval, deltas: Interval, largest: Array, wanted: _Tails) -> Array | Refusal:
+def _fit(mixture: Mixture, taus: Interval, deltas: Interval, largest: Array, wanted: _Tails) -> Array | FitFailure:
     """Return coefficients by derivative, function, order in τ and order in δ, or which do not converge.
 
     `wanted` holds the tails by position in `Derivatives`, and `largest` holds each component's highest fraction.
@@ -63,7 +63,7 @@ def _fit(mixture: Mixture, taus: Interval, deltas: Interval, largest: Array, wan
     is_kept = size >= ascending[min(np.count_nonzero(ascending.cumsum() <= 1.0), size.size - 1)]
     in_tau, in_delta = np.maximum(np.argwhere(is_kept).max(axis=0, initial=0) + 1, 2)
     if not np.isfinite(size).all() or max(in_tau, in_delta) > nodes - 3:
-        return Refusal.ROUGH_IN_T if size[-3:].sum() > size[:, -3:].sum() else Refusal.ROUGH_IN_P
+        return FitFailure.ROUGH_IN_T if size[-3:].sum() > size[:, -3:].sum() else FitFailure.ROUGH_IN_P
     return np.asarray(series * is_kept)[:, :, :in_tau, :in_delta]
 
 
@@ -75,7 +75,7 @@ def derivatives(mixture: Mixture, T: Array, rho: Array, x: Array) -> Derivatives
     taus, deltas = Interval.between(tau.min(), tau.max()), Interval.between(delta.min(), delta.max())
     deltas = deltas._replace(middle=max(deltas.middle, np.nextafter(deltas.half, np.inf)))
     series = _fit(mixture, taus, deltas, x.max(axis=1, keepdims=True), _TAILS)
-    if isinstance(series, Refusal):
+    if isinstance(series, FitFailure):
         return None
     if x.shape[1] == 1:
         series = np.einsum("f,kfij->kij", mixture.weights(x)[:, 0], series)[:, None]
@@ -90,12 +90,14 @@ def derivatives(mixture: Mixture, T: Array, rho: Array, x: Array) -> Derivatives
     return Derivatives(*total)
 
 
-def densities(mixture: Mixture, T: Array, p: Array, x: Array, cleared: Cleared, spread: Spread) -> Array | Refusal:
-    """Return the root in the range that was `cleared`, or NaN."""
-    reach = _LIQUID_REACH if cleared.delta_low > _LIQUID_DELTA else _GAS_REACH
-    low, high = (1 - reach) * cleared.delta_low, (1 + reach) * cleared.delta_high
+def densities(
+    mixture: Mixture, T: Array, p: Array, x: Array, certified: Certified, spread: Spread
+) -> Array | FitFailure:
+    """Return the root in the range that was `certified`, or NaN."""
+    reach = _LIQUID_REACH if certified.delta_low > _LIQUID_DELTA else _GAS_REACH
+    low, high = (1 - reach) * certified.delta_low, (1 + reach) * certified.delta_high
     taus, deltas = _span_of_tau(mixture, T, spread), Interval.between(low, high)
-    if isinstance(series := _fit(mixture, taus, deltas, spread.high, _TAIL_OF_Z), Refusal):
+    if isinstance(series := _fit(mixture, taus, deltas, spread.high, _TAIL_OF_Z), FitFailure):
         return series
     # From the functions' weights to Z, in powers of the scaled τ and δ. The higher that of τ, the fewer of δ.
     polynomial = chebyshev.in_powers(series[0]).transpose(1, 2, 0)

@@ -36,7 +36,7 @@ class Box(NamedTuple):
         )
 
 
-class Refusal(Enum):
+class FitFailure(Enum):
     """Why a box has no patch."""
 
     PHASES = "a phase boundary, or a state that fails"
@@ -52,14 +52,14 @@ class Patch(NamedTuple):
     coefficients: Array  # of the scaled T's powers by row, and the scaled p's by column
 
     @classmethod
-    def fit(cls, sample: Callable[[Array, Array], Array], box: Box, critical_volume: float) -> Patch | Refusal:
+    def fit(cls, sample: Callable[[Array, Array], Array], box: Box, critical_volume: float) -> Patch | FitFailure:
         """`sample` gives the densities of one branch at T and p. Whether that is the stable one is not asked here."""
         counts = [_COARSE, _COARSE]
         for _ in range(3):
             T, p = box.at(*np.meshgrid(*map(chebyshev.nodes, counts), indexing="ij"))
             rho = sample(T.ravel(), p.ravel()).reshape(T.shape)
             if np.isnan(rho).any():
-                return Refusal.PHASES
+                return FitFailure.PHASES
             is_gas = bool(rho.min() * critical_volume < 1)
             values = rho * T / p if is_gas else rho
             series = chebyshev.fit(values, variables=2)
@@ -72,7 +72,7 @@ class Patch(NamedTuple):
             counts = list(map(_nodes_needed, counts, tails))
             if max(counts) > _FINEST:
                 break
-        return Refusal.ROUGH_IN_T if tails[0] > tails[1] else Refusal.ROUGH_IN_P
+        return FitFailure.ROUGH_IN_T if tails[0] > tails[1] else FitFailure.ROUGH_IN_P
 
     def at(self, T: Array, p: Array) -> Array:
         box = self.box

@@ -27,7 +27,7 @@ from . import analysis_groups, saturation_series
 from .cover import cover
 
 # Each threshold is near the measured break-even of the work that a route does before its first state.
-# Clearing a cell costs about as much as this many single stability tests.
+# Certifying a cell costs about as much as this many single stability tests.
 CALLS_BEFORE_CACHING = 5
 # Looking up more states' cells, one by one, takes longer than testing the states as one array.
 MOST_IN_CELLS = 16
@@ -175,7 +175,7 @@ def point(
 
 
 def _density(mixture: Mixture, x: Fractions, T: float, p: float, phase: str | None, may_cache: bool) -> float:
-    """A cleared cell, or else the state's own test, says where the root is. It is then found alike either way."""
+    """A certified cell, or else the state's own test, says where the root is. It is then found alike either way."""
     isotherms = scalar_density.of(mixture, x)
     if not isotherms.takes(T):
         return math.nan

@@ -65,9 +65,17 @@ class NumberColumn:
         # The value of the last digit in the sample's most finely written cell, and the most significant digits.
         self.finest_digit = 10.0 ** max(-300, min((exponent for exponent, _ in written), default=0))
         self._significant = max((count for _, count in written), default=1)
-        problems: dict[int, str] = {}
-        self.values([cell for cell in dict.fromkeys(sample) if len(set(readings(cell).values())) > 1], problems)
-        self.ambiguity = next((text.partition("; settle")[0] for text in problems.values() if "; settle" in text), "")
+        numbers = (cell for cell in dict.fromkeys(sample) if self._percent or "%" not in cell)
+        unsettled = (cell for cell in numbers if len(set(readings(cell).values())) > 1)
+        self.ambiguity = next((self._both_readings(cell) for cell in unsettled if not self._mark_of(cell)), "")
+
+    def _mark_of(self, cell: str) -> str | None:
+        """Return the decimal mark, if the table settles it for this cell."""
+        return self._mark or (self._trusted if self._trusted and self._trusted in cell else None)
+
+    def _both_readings(self, cell: str) -> str:
+        found = readings(cell)
+        return f"{cell.strip()!r} in {self.label} could be {found['.']:g} or {found[',']:g}"
 
     def _digits(self, cell: str) -> tuple[int, int] | None:
         """Return the last digit's power of ten, and the number of significant digits."""
@@ -97,10 +105,9 @@ class NumberColumn:
         if not found:
             why = "; --undetected-as-zero would count it as none" if is_undetected else ", not a number"
             raise ValueError(f"{self.label} is " + (f"{cell.strip()!r:.40}{why}" if cell.strip() else "empty"))
-        if mark := self._mark or (self._trusted if self._trusted and self._trusted in cell else None):
+        if mark := self._mark_of(cell):
             return found[mark]
-        text = f"{cell.strip()!r} in {self.label} could be {found['.']:g} or {found[',']:g}"
-        raise ValueError(f"{text}; settle it with --decimal point or --decimal comma")
+        raise ValueError(f"{self._both_readings(cell)}; settle it with --decimal point or --decimal comma")
 
     def values(self, cells: Sequence[str], problems: dict[int, str], blank: float | None = None) -> Array:
         """Return the numbers, with NaN for a cell whose reason is then added to `problems`."""
