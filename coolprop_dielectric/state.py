@@ -129,7 +129,8 @@ class State(Generic[Number, Flag, Text]):
         shown = ["T", "p", "phase", "rho", "Z", "epsilon", "uncertainty", "in_range"]
         if "epsilon" in self._missing:
             shown += ["vapor_fraction", "epsilon_vapor", "epsilon_liquid"]
-            shown += ["epsilon_aqueous", "epsilon_organic"] * ("epsilon_liquid" in self._missing)
+            if "epsilon_liquid" in self._missing:
+                shown += ["epsilon_aqueous", "epsilon_organic"]
         return f"State({', '.join(f'{name}={self.__dict__[name]!r}' for name in shown if name in self.__dict__)})"
 
     def to_dict(self) -> dict[str, Any]:

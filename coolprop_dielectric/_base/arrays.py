@@ -22,8 +22,11 @@ ALL = slice(None)
 
 # Small enough for a block's temporaries to stay in the processor's cache, and large enough for threads to overlap.
 BLOCK = 16384
-# OpenBLAS spreads a larger product over threads, which at this size costs more than it gains.
-_SERIAL_PRODUCT, _SERIAL_SUM = 250_000, 4000
+# The most multiplications in one matrix product. OpenBLAS spreads a larger one over threads, which costs more than it
+# gains.
+_SERIAL_PRODUCT = 250_000
+# The most states in one weighted sum, for the same reason.
+_SERIAL_SUM = 4000
 
 
 class InputError(TypeError, ValueError):
@@ -70,6 +73,11 @@ def flat(array: Array, shape: Shape) -> Array:
     spread = np.empty(shape)
     spread[...] = array
     return spread.reshape(-1)
+
+
+def blank_like(values: Array | float, pattern: Array) -> Array:
+    """Return the values in the shape of `pattern`, with NaN wherever that has it."""
+    return np.where(np.isnan(pattern), np.nan, values)
 
 
 def columns(x: Array, index: Index | Mask | slice) -> Array:

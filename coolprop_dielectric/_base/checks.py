@@ -14,13 +14,16 @@ import numpy as np
 from .arrays import Array, Mask, as_floats, common_shape, flat
 from .failures import Failures
 
-# Readings under vacuum scatter this far below ε = 1, and this many pascals around zero.
-VACUUM_NOISE, VACUUM_PRESSURE = 1e-5, 100.0
+# How far below ε = 1 a reading under vacuum may scatter.
+VACUUM_NOISE = 1e-5
+# How far around zero its pressure may scatter, Pa.
+VACUUM_PRESSURE = 100.0
 ISOTHERM_WIDTH = 1.0  # K
 # Some 300 D; a larger figure is in debyes.
 _LARGEST_DIPOLE = 1e-27  # C m
 
-_TINY, _HUGE = float(np.finfo(float).tiny), float(np.finfo(float).max)
+_TINY = float(np.finfo(float).tiny)
+_HUGE = float(np.finfo(float).max)
 
 
 class Domain(NamedTuple):
@@ -38,7 +41,9 @@ class Domain(NamedTuple):
         return ~((values >= self.low) & (values <= self.high))
 
 
-FINITE, POSITIVE, NOT_NEGATIVE = Domain(-_HUGE), Domain(_TINY), Domain(0.0)
+FINITE = Domain(-_HUGE)
+POSITIVE = Domain(_TINY)
+NOT_NEGATIVE = Domain(0.0)
 FRACTION = Domain(0.0, 1.0)
 PERMITTIVITY = Domain(1.0)
 AT_LEAST_ONE = "a relative permittivity is at least 1"

@@ -12,10 +12,16 @@ from .arrays import Array, Index
 # Bisection needs about 50 steps to close a bracket to rounding, and at worst every second step bisects.
 _MOST_BRACKET_STEPS = 120
 _MOST_NEWTON_STEPS = 12
-# Up to this many equations, a costly function takes several points in the time of one. They are at these shares of the
-# bracket, and around the secant's root, whose error grows with the function's rise.
-_FEW, _EVENLY, _AROUND = 4, np.array([[0.25], [0.5], [0.75]]), np.array([[-0.2], [-0.02], [0.02], [0.2]])
-_MOST_ROUNDS, _STEPS_AHEAD = 10, 2.0
+# The most equations for which a costly function takes several points in the time of one.
+_FEW = 4
+# Those points, as shares of the bracket.
+_EVENLY = np.array([[0.25], [0.5], [0.75]])
+# More of them, as offsets from the secant's root, whose error grows with the function's rise.
+_AROUND = np.array([[-0.2], [-0.02], [0.02], [0.2]])
+# The most rounds of such points.
+_MOST_ROUNDS = 10
+# How many steps a rise is continued, to see whether it reaches zero near the edge of the domain.
+_STEPS_AHEAD = 2.0
 
 
 def close_bracket(
@@ -81,7 +87,7 @@ def find_crossing(function: Callable[[Index, Array], Array], trials: Array, tole
         root[active] = ends[0] + share * width
         if not (going := ~np.isnan(width) & ~(rise**2 < tolerance)).any():
             break
-        shares = np.vstack([share + _AROUND * np.fmin(rise, 1.0), _EVENLY + 0 * share]).clip(0, 1)
+        shares = np.vstack([share + _AROUND * np.fmin(rise, 1.0), np.tile(_EVENLY, share.size)]).clip(0, 1)
         active, inner = active[going], (ends[0] + width * np.sort(shares, axis=0))[:, going]
         trials = np.vstack([ends[0, going], inner, ends[1, going]])
         values = np.vstack([values[0, going], table(active, inner), values[1, going]])

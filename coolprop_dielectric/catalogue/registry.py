@@ -201,7 +201,7 @@ def load_fluids(path: str | os.PathLike[str]) -> list[str]:
 
 
 def _shipped_fluid_like(name: str) -> str | None:
-    """Return the shipped fluid that this name may be a slip for. Refrigerants' numbers are all alike, so none counts."""
+    """Return the shipped fluid that this name may be a slip for. Names with digits are too alike to count."""
     spellings = {
         spelling: fluid
         for spelling, fluid in shipped().spellings.items()

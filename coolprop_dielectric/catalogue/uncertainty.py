@@ -9,8 +9,10 @@ import numpy as np
 from .._base.arrays import Array
 from ..models.base import Block
 
-# Away from a region the uncertainty rises by no more than a factor of e over these steps in ln T and in `_stretched`.
-_LN_T_STEP, _DENSITY_STEP = 0.04, 0.55
+# The step in ln T away from a region over which its uncertainty rises by at most a factor of e.
+_LN_T_STEP = 0.04
+# The same step in the `_stretched` density.
+_DENSITY_STEP = 0.55
 # A liquid's reduced density, so that a distance in either variable is a relative change.
 _LIQUID = 3.0
 

@@ -17,11 +17,15 @@ from ..tables.plant import Plant
 from ..tables.reader import open_table
 from . import figures
 
-_GRID, _HALVINGS = 130, 8
+_GRID = 130
+_HALVINGS = 8
 # A mixture's diagram reaches at least this far, in K and in Pa, so that it holds a pipeline's states.
-_WARM, _HIGH = 320.0, 10e6
+_WARM = 320.0
+_HIGH = 10e6
 # The share of the highest pressure at which a line enters the picture, and the room above and beside what it shows.
-_FOOT, _ROOM_IN_P, _ROOM_IN_T = 0.01, 1.3, 1.08
+_FOOT = 0.01
+_ROOM_IN_P = 1.3
+_ROOM_IN_T = 1.08
 _LEVELS = 1 + np.outer(10.0 ** np.arange(-4, 3), [1, 2, 3, 5, 7]).ravel()
 _MOST_LEVELS = 12
 _COLOURS = {"boiling": "C0", "bubble": "C0", "dew": "C3", "water": "C9"}
@@ -113,7 +117,7 @@ def _frame(
         _ROOM_IN_P * np.fmax.reduce(line_p[warm], initial=0.0), _ROOM_IN_T * p.max(initial=0.0), _HIGH * is_mixture
     )
     shown = np.concatenate(
-        [T, [_WARM] * is_mixture, *(each[(at > _FOOT * top) & (at < top)] for each, at in lines.values())]
+        [T, [_WARM] if is_mixture else [], *(each[(at > _FOOT * top) & (at < top)] for each, at in lines.values())]
     )
     if not shown.size:
         raise ValueError("no part of the boiling line lies under --p-max; raise it, or give --T for the range to draw")

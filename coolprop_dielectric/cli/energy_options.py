@@ -16,7 +16,8 @@ if TYPE_CHECKING:
     from .._base.uncertainty import Estimate
     from ..energy import Energy
 
-_BTU, _SIXTY_FAHRENHEIT = "Btu/scf", (60 + 459.67) / 1.8
+_BTU = "Btu/scf"
+_SIXTY_FAHRENHEIT = (60 + 459.67) / 1.8
 
 conditions = common.stack(
     click.option(
@@ -68,5 +69,5 @@ class EnergyOptions:
             scale = joules if is_heat else 1.0
             table[label] = float("nan") if estimate is None else estimate.value / scale
             if with_uncertainty and estimate is not None:
-                table[f"u_{name}" + f" [{self.energy_unit}]" * is_heat] = estimate.uncertainty / scale
+                table[f"u_{name} [{self.energy_unit}]" if is_heat else f"u_{name}"] = estimate.uncertainty / scale
         return table

@@ -20,11 +20,17 @@ from ..tables.plant import Plant, States
 from ..tables.saturation import NEAR_SATURATION, near_saturation
 from .energy_options import EnergyOptions
 
-OK, TWO_PHASE, THREE_PHASE, EXTRAPOLATED, FAILED = "ok", "two-phase", "three-phase", "extrapolated", "failed"
+OK = "ok"
+TWO_PHASE = "two-phase"
+THREE_PHASE = "three-phase"
+EXTRAPOLATED = "extrapolated"
+FAILED = "failed"
 SATURATED = "saturated"
 
-# Of a two-phase row, and of all the rows.
-_NEARLY_ALL_VAPOR, _MANY = 0.95, 0.05
+# The vapour fraction above which a split row is nearly all vapour.
+_NEARLY_ALL_VAPOR = 0.95
+# The share of such rows from which the summary gives advice.
+_MANY = 0.05
 
 _FIELDS = {"epsilon": "epsilon", "rho_mol_m3": "rho", "Z": "Z"}
 _BY_MASS = "rho_kg_m3"

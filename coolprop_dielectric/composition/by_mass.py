@@ -7,7 +7,8 @@ from collections.abc import Mapping
 from ..catalogue import coolprop_names
 from ..catalogue.registry import Catalogue
 
-MOLE, MASS = "mole", "mass"
+MOLE = "mole"
+MASS = "mass"
 
 
 def choose_basis(in_string: str | None, as_option: str) -> str:

@@ -66,7 +66,7 @@ def listed(fluid: str, column: str) -> list[str]:
 def _index(column: str, key: Callable[[str], str]) -> dict[str, list[str]]:
     index: dict[str, list[str]] = {}
     for fluid in rows():
-        for text in {*map(key, listed(fluid, column) + [fluid] * (column == "names"))}:
+        for text in {*map(key, listed(fluid, column) + ([fluid] if column == "names" else []))}:
             index.setdefault(text, []).append(fluid)
     return index
 

@@ -6,7 +6,8 @@ import unicodedata
 
 from ..catalogue.registry import name_key
 
-_ROMANCE, _NORTHERN = ("ano", "anos", "ani"), ("an", "ane", "anes", "aan", "anen")
+_ROMANCE = ("ano", "anos", "ani")
+_NORTHERN = ("an", "ane", "anes", "aan", "anen")
 # The stems in English, German, French and Dutch; and in Spanish, Portuguese and Italian.
 _STEMS = {
     "methane": ("meth", "met"),
@@ -66,5 +67,5 @@ def in_english(spelling: str) -> str:
     bare = key.removesuffix("+").removesuffix("plus")
     for prefix, isomer in _ISOMERS.items():
         if bare.startswith(prefix) and (alkane := _ALKANES.get(bare[len(prefix) :])):
-            return isomer + alkane + "+" * (bare != key)
+            return isomer + alkane + ("" if bare == key else "+")
     return _OTHERS.get(key, plain)

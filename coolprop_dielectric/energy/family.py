@@ -10,7 +10,10 @@ from ..solver.options import Options
 from ..solver.setup import Setup
 from .typical import HEAVY_AXES, HEAVY_ENDS, TRACES
 
-METHANE, NITROGEN, CO2, HYDROGEN = "Methane", "Nitrogen", "CarbonDioxide", "Hydrogen"
+METHANE = "Methane"
+NITROGEN = "Nitrogen"
+CO2 = "CarbonDioxide"
+HYDROGEN = "Hydrogen"
 _NOT_HYDROCARBONS = (*TRACES, "Argon", "Water", "HydrogenSulfide", "CarbonMonoxide")
 # The share of the spread among all pipeline gases that is left at one station. It is judged.
 _AT_ONE_STATION = 0.3

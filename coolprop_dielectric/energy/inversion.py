@@ -18,10 +18,13 @@ NITROGEN, HEAVY, LN_RHO = range(3)
 _MOST = np.array([[0.3], [0.25]])
 _START = 0.02, 0.05
 _STEP = 1e-4
-_CONVERGED, _MOST_ROUNDS = 1e-7, 16
-# Standard uncertainties of GERG-2008's density and speed of sound, judged as half of the 0.1 % asked of such
-# equations (Lemmon, NIST 2013). The density's shrinks below a usual line pressure, as the gas becomes ideal.
-_EOS, _LINE_PRESSURE = 5e-4, 5e6
+_CONVERGED = 1e-7
+_MOST_ROUNDS = 16
+# The standard uncertainty of GERG-2008's density and speed of sound, judged as half of the 0.1 % asked of such
+# equations (Lemmon, NIST 2013).
+_EOS = 5e-4
+# A usual line pressure, Pa. Below it the density's uncertainty shrinks, as the gas becomes ideal.
+_LINE_PRESSURE = 5e6
 
 
 class Inverted(NamedTuple):

@@ -23,7 +23,9 @@ _LIMITS = {
     "hydrogen": (0.0, 0.3, "as a mole fraction"),
 }
 # Of the gas without its hydrogen.
-_MOST_NITROGEN, _MOST_HEAVY, _LEAST_METHANE = 0.2, 0.2, 0.65
+_MOST_NITROGEN = 0.2
+_MOST_HEAVY = 0.2
+_LEAST_METHANE = 0.65
 # However noisy the sensors, a fraction this far out of range is no pipeline gas's.
 _MOST_SLACK = 0.05
 _BLOCK = 65_536

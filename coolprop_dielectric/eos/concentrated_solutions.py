@@ -8,7 +8,7 @@ import numpy as np
 from CoolProp import CoolProp as CP
 from numpy.polynomial import polynomial
 
-from .._base.arrays import Array
+from .._base.arrays import Array, blank_like
 from .._base.failures import Failures, Reason
 from .._base.messages import Fault
 from ..catalogue.records import T_MIXED
@@ -92,13 +92,18 @@ class Surface:
         )
         (x, mass), density = self._moles(w), self.mass_density(w, T)
         rho = failures.refuse(
-            inputs["Dmolar"] if has_density else density / mass + 0 * p,
+            inputs["Dmolar"] if has_density else blank_like(density / mass, p),
             (T < low) | (T > high),
             reason(Fault.CONCENTRATED_OUT_OF_RANGE, low=low, high=high, T=T),
         )
         boiling = np.maximum(x[0], _VOLATILITY) * np.exp(np.interp(-1 / T, *_vapor_pressure_of_water()))
         rho = failures.refuse(rho, p < boiling, reason(Fault.CONCENTRATED_MAY_BOIL, T=T, p=boiling))
-        known = {"Dmolar": rho, "Dmass": rho * mass, "molar_mass": mass + 0 * rho, "Z": p / (rho * GAS_CONSTANT * T)}
+        known = {
+            "Dmolar": rho,
+            "Dmass": rho * mass,
+            "molar_mass": blank_like(mass, rho),
+            "Z": p / (rho * GAS_CONSTANT * T),
+        }
         outputs = {key: known.get(key, nothing) for key in request.outputs}
         errors = dict.fromkeys(outputs, f"it does not have {solute} above {percent:g} % by mass")
         return Equilibrium(T, p, rho, np.array([GAS_CONSTANT]), failures, Splits.none(components), outputs, errors)

@@ -20,8 +20,12 @@ _BASES = ("molar", "mass")
 WITH_DENSITY = [{given, f"D{basis}"} for given in ("T", "P") for basis in _BASES]
 WITH_ENERGY = [{"P", f"{name}{basis}"} for name in "HSU" for basis in _BASES]
 
-# How nearly a flash must give ln ρ, or an energy over its scale, back: for one phase, for a split, and to end a search.
-_SAME_PHASE, _SAME_SPLIT, _CLOSED = 1e-7, 1e-6, 1e-12
+# How nearly one phase's flash must give back ln ρ, or an energy over its scale.
+_SAME_PHASE = 1e-7
+# The same for a split.
+_SAME_SPLIT = 1e-6
+# The miss that ends a search.
+_CLOSED = 1e-12
 _SCALES = {"H": 1000 * GAS_CONSTANT, "U": 1000 * GAS_CONSTANT, "S": 3 * GAS_CONSTANT}
 # Trial values, each in the order of rising density. Of ln(p/ρRT): a split is seldom far above the ideal gas's pressure.
 _LN_Z = np.array([[-42.0, -25.0, -15.0, -10.0, -7.0, -5.0, -3.5, -2.3, -1.6, -1.0, -0.6, -0.3, 0.0, 1.0, 2.5, 5.5]]).T
@@ -34,8 +38,10 @@ _WINDOWS = {
     "T": (slice(3, 9), slice(0, 5), slice(7, None)),
     "Q": (slice(None),),
 }
-# A fluid boils within too narrow a range of T or p for a search in them if it is so pure, or its phases are so alike.
-_NEARLY_PURE, _ALIKE = 0.999, 0.02
+# The mole fraction above which a fluid boils within too narrow a range of T or p for a search in them.
+_NEARLY_PURE = 0.999
+# The difference in the phases' mole fractions under which it does so too.
+_ALIKE = 0.02
 
 
 def solve(backend: Backend, feed: Feed, request: Request) -> Equilibrium:
@@ -54,9 +60,10 @@ def solve(backend: Backend, feed: Feed, request: Request) -> Equilibrium:
         trials = alone + _LN_T_AROUND
     search.keep(every, other, alone, _SAME_PHASE)
     is_pure, search.is_narrow[:] = feed.x.max(axis=0) > _NEARLY_PURE, False
-    for key, which in (
-        () if request.phase else (("Q", is_pure), (other, np.isfinite(trials[0])), ("Q", search.is_narrow))
-    ):
+    if request.phase:
+        return search.result()
+    # `is_narrow` is filled in by the attempt before its own.
+    for key, which in (("Q", is_pure), (other, np.isfinite(trials[0])), ("Q", search.is_narrow)):
         if (index := np.flatnonzero(search.is_open & which)).size:
             search.keep(index, key, search.find(index, key, _Q if key == "Q" else trials[:, index]), _SAME_SPLIT)
     return search.result()

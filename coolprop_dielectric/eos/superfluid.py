@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 from numpy.polynomial import Polynomial
 
-from .._base.arrays import ALL, Array, Mask
+from .._base.arrays import ALL, Array, Mask, blank_like
 from .._base.failures import Failures, Reason
 from .._base.messages import Fault
 from ..models.polarization import GAS_CONSTANT
@@ -17,7 +17,10 @@ from .equilibrium import Equilibrium, Splits, gather
 from .requests import Request
 
 HELIUM = "Helium"
-T_LAMBDA, T_LOWEST = 2.1768, 0.5  # K
+# The lambda point, K.
+T_LAMBDA = 2.1768
+# The lowest temperature of the fit, K.
+T_LOWEST = 0.5
 # CoolProp's own saturation temperature at the lambda point's pressure may be lower by this rounding, K.
 _ROUNDING = 1e-6
 
@@ -30,9 +33,11 @@ _ITS_90 = Polynomial(
 )
 _COLDEST_ITS_90 = 1.25  # K
 
-# Relative standard uncertainties of the densities. The liquid's is the step to CoolProp's at the lambda point. The
-# vapour's is a fifth of its greatest departure from the ideal gas, and is taken to double below ITS-90's range.
-_OF_LIQUID, _OF_VAPOR = 5e-4, 0.01
+# The relative standard uncertainty of the liquid's density: the step to CoolProp's at the lambda point.
+_OF_LIQUID = 5e-4
+# That of the vapour's: a fifth of its greatest departure from the ideal gas. It is taken to double below ITS-90's
+# range.
+_OF_VAPOR = 0.01
 
 
 def _vapor_pressure_table() -> tuple[Array, Array]:
@@ -79,7 +84,7 @@ def _saturated(request: Request) -> Equilibrium:
         if "T" in inputs
         else np.interp(np.log(inputs.get("P", nothing)), ln_pressures, temperatures, np.nan)
     )
-    p = inputs["P"] if "P" in inputs else np.exp(np.interp(T + 0 * Q, temperatures, ln_pressures, np.nan))
+    p = inputs["P"] if "P" in inputs else np.exp(np.interp(blank_like(T, Q), temperatures, ln_pressures, np.nan))
     liquid = Polynomial(_DENSITY)(np.sqrt(np.maximum(T_LAMBDA - T, 0.0)))
     # The vapour's second virial coefficient is CoolProp's at the lambda point, and is taken to go as 1/T.
     edge = dome(REFERENCE, HELIUM).nodes[0]

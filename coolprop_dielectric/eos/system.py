@@ -11,7 +11,7 @@ from itertools import compress
 
 import numpy as np
 
-from .._base.arrays import ALL, Array, Mask, average, columns
+from .._base.arrays import ALL, Array, Mask, average, blank_like, columns
 from .._base.errors import CompositionWarning
 from .._base.failures import Failures, RefusedError
 from .._base.lazy import lazy
@@ -33,7 +33,8 @@ from .stand_ins import FeedGroup
 
 _DENSITY_SLOPES = ("d(Dmolar)/d(T)|P", "d(Dmolar)/d(P)|T")
 # T over the critical temperature, where a saturation line is drawn from flashes.
-_ALONG_PURE, _ALONG_MIXTURE = 1 - np.linspace(0.9, 1e-3, 200) ** 2, np.linspace(0.3, 2.0, 300)
+_ALONG_PURE = 1 - np.linspace(0.9, 1e-3, 200) ** 2
+_ALONG_MIXTURE = np.linspace(0.3, 2.0, 300)
 
 
 def _above_lambda_point(solver: PointSolver, a: float, b: float) -> Point | None:
@@ -245,7 +246,7 @@ class EquationOfState:
             return stable_line(mixture.splitting, group.feed.x, Q)
         T = (self._constants[0] @ x) * (_ALONG_PURE if len(group.feed.names) == 1 else _ALONG_MIXTURE)
         found = self.flash(x, Request({"T": T, "Q": np.full(T.size, Q)}))
-        outside = self.limits.outside(x, T, found.p, 0 * found.rho)
+        outside = self.limits.outside(x, T, found.p, blank_like(0.0, found.rho))
         return T, found.p if outside is None else np.where(outside, np.nan, found.p)
 
     def evaluate(self, x: Array, T: Array, rho: Array, keys: Sequence[str]) -> Array:

@@ -40,7 +40,8 @@ class Traits:
         return "" if self is DEFAULT else f" ({self.name})"
 
 
-_MULTIFLUID, _COOLPROP = ".backends.multifluid:MultiFluidBackend", ".backends.coolprop:CoolPropBackend"
+_MULTIFLUID = ".backends.multifluid:MultiFluidBackend"
+_COOLPROP = ".backends.coolprop:CoolPropBackend"
 DEFAULT = Traits("HEOS", _MULTIFLUID, is_reference=True, takes_patches=True, has_library_pairs=True)
 TRAITS = {
     traits.name: traits

@@ -26,7 +26,8 @@ if TYPE_CHECKING:
     from ..solver.options import PhaseName
 
 # The span of the published rule's k in a pair file.
-_LOWEST_K, _HIGHEST_K = -0.2, 1.0
+_LOWEST_K = -0.2
+_HIGHEST_K = 1.0
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -15,7 +15,9 @@ from .._base.labels import same_labels
 from ..models.polarization import VACUUM_PERMITTIVITY
 
 # The ring capacitor's corrections for curvature, gaps and asymmetry (Eq. 3).
-_E1, _E2, _E4 = -0.04042, -0.0017, 3.454
+_E1 = -0.04042
+_E2 = -0.0017
+_E4 = 3.454
 # No cell shrinks this much; a larger figure is a compressibility in 1/MPa or 1/bar.
 _LARGEST_STRAIN = 0.05
 

@@ -12,7 +12,8 @@ from ..models.polarization import kirkwood, kirkwood_slope, susceptibility
 from .base import Ingredients
 from .harvey_prausnitz import HarveyPrausnitz
 
-_ITERATIONS, _SETTLED = 50, 1e-9
+_ITERATIONS = 50
+_SETTLED = 1e-9
 
 
 def effective_medium(fractions: Array, pure: Array) -> Array:

@@ -19,8 +19,10 @@ NAME = "harvey-prausnitz-debye"
 
 # The reduced density of an ordinary liquid.
 _LIQUID = 3.0
-# The uncertainty for equal volumes of two polar liquids: the least, and that for each factor of e between their S.
-_UNLIKE_DIPOLES, _PER_CONTRAST = 0.1, 0.1
+# The least relative uncertainty for equal volumes of two polar liquids.
+_UNLIKE_DIPOLES = 0.1
+# That uncertainty for each factor of e between their strengths S.
+_PER_CONTRAST = 0.1
 
 
 def local_field(a: Array) -> Array:

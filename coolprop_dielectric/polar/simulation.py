@@ -18,7 +18,9 @@ from .renormalisation import reduced_inputs
 
 # Hard spheres freeze a little below this, and pack no closer than √2.
 _DENSEST = 0.95
-_PARTICLES, _CYCLES, _CHAINS = (32, 4000), (200, 10_000_000), (1, 64)
+_PARTICLES = (32, 4000)
+_CYCLES = (200, 10_000_000)
+_CHAINS = (1, 64)
 _BLOCKS = 10
 # In a run that can be trusted, a block is this many times as long as the total dipole's memory.
 _MEMORIES_A_BLOCK = 10
@@ -104,7 +106,7 @@ def simulate(
         ("chains", chains, _CHAINS),
     ):
         if not (isinstance(value, Integral) and least <= value <= most):
-            short = "; a shorter run cannot be trusted" * (name == "cycles")
+            short = "; a shorter run cannot be trusted" if name == "cycles" else ""
             raise ValueError(f"{name} must be a whole number from {least} to {most}, not {value!r:.40}{short}")
     runs = [Chain(mu, alpha, rho, particles, random) for random in np.random.default_rng(seed).spawn(chains)]
     return _averaged(_sample(runs, cycles + cycles // 5)[:, -cycles:])

@@ -25,8 +25,10 @@ _HEAVIER = 0.04  # mole fraction
 # In steps of that: from the typical cargo, somewhat beyond pure methane and beyond the richest.
 _SHARES = -3.0, 4.0
 _TEMPERATURES = 90.0, 190.0  # K: methane's triple and critical points
-# A liquid that is mostly methane: its critical density, and well above the heaviest cargo's at those temperatures.
-_LIGHTEST, _HEAVIEST = 160.0, (600.0, 480.0)  # kg/m³
+# The lowest density of a liquid that is mostly methane, kg/m³: its critical one.
+_LIGHTEST = 160.0
+# Densities well above the heaviest cargo's at those temperatures, kg/m³.
+_HEAVIEST = (600.0, 480.0)
 _UNSEEN_NITROGEN = 0.1  # mole fraction, beyond what the analysis gives
 
 

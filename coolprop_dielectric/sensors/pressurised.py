@@ -16,7 +16,8 @@ from ..solver.solved_states import Column
 from .phase_pair import PhasePair, Phases
 from .readings import Readings
 
-_BULK, _VAPOR = ("epsilon", "rho_mass"), ("epsilon_vapor", "rho_mass_vapor")
+_BULK = ("epsilon", "rho_mass")
+_VAPOR = ("epsilon_vapor", "rho_mass_vapor")
 # Rounding of a saturated tank's T and p, as a share of p.
 _SATURATED = 1e-3
 # Of its ε − 1, where a pressurant is taken to be as cold as the liquid. It is judged.

@@ -20,8 +20,10 @@ from ..solver.setup import ATMOSPHERE, Setup
 from .readings import Readings
 
 _HIGHEST_PRESSURE = 1e8  # Pa, of the measurements
-_STEP_W, _STEP_T = 1e-6, 1e-3
-_TOLERANCE, _ITERATIONS = 1e-11, 40
+_STEP_W = 1e-6
+_STEP_T = 1e-3
+_TOLERANCE = 1e-11
+_ITERATIONS = 40
 
 
 def _solution(solute: str) -> Solution:

@@ -21,8 +21,12 @@ from .traces import Portion, Traces
 # Pairs of rows: reduced densities, and a figure at each.
 # The error of a cubic equation or of PC-SAFT where no reference equation shows it, over its error in a liquid.
 _APPROXIMATE_EQUATION = (0.0, 1.0, 2.0), (0.0, 0.5, 1.0)
-# That error in a liquid, for a cubic and for PC-SAFT; and in a split's vapour, whose pressure may be as rough.
-_OF_CUBIC, _OF_SAFT, _OF_SPLIT = 0.2, 0.03, 0.2
+# A cubic equation's error in a liquid.
+_OF_CUBIC = 0.2
+# PC-SAFT's error in a liquid.
+_OF_SAFT = 0.03
+# The error of either in a split's vapour, whose pressure may be as rough.
+_OF_SPLIT = 0.2
 # The error of a lump, in units of one more carbon atom's polarization. In a dense gas that atom also raises the
 # density. In a liquid it takes up room, but a liquid's heavy end may be several atoms heavier than a gas's.
 _LUMP_AT_GIVEN_PRESSURE = (0.0, 0.3, 1.0, 2.5), (1.0, 1.7, 1.7, 0.7)

@@ -20,7 +20,8 @@ _DIRECT = frozenset({"epsilon", "T", "Dmolar", "Dmass"})
 
 
 # A second derivative is a fourth-order difference of the exact first one: its points and their weights.
-_POINTS, _WEIGHTS = np.array([-2.0, -1.0, 1.0, 2.0]), np.array([1.0, -8.0, 8.0, -1.0]) / 12
+_POINTS = np.array([-2.0, -1.0, 1.0, 2.0])
+_WEIGHTS = np.array([1.0, -8.0, 8.0, -1.0]) / 12
 _RELATIVE_STEP = 3e-5
 # A thin gas is so nearly ideal that rounding would hide so small a step. It gets this, or 0.3 % of its density.
 _DILUTE_STEP = 0.1  # mol/m³

@@ -16,8 +16,10 @@ from ..models.branch import MAX_REDUCED_DENSITY, STEP, temperature_bin
 from ..models.polarization import kirkwood, susceptibility
 
 _SECANT_STEPS = 12
-# Relative misses in the polarization: where a search stops, and what it must have reached.
-_ROUNDING, _MATCH = 1e-15, 1e-10
+# The relative miss in the polarization at which a search stops.
+_ROUNDING = 1e-15
+# The miss that it must have reached.
+_MATCH = 1e-10
 
 
 def sure_density(rule: Rule, x: Array, T: Array) -> Array:
@@ -93,8 +95,8 @@ def _bracketed(rule: Rule, x: Array, T: Array, target: Array) -> tuple[Array, Ar
     def excess(index: Index, rho: Array) -> Array:
         return rule.polarization(columns(x, index), T[index], rho) / target[index] - 1
 
-    ends = np.where(peak >= target * (1 - _MATCH), [0 * high, high], np.nan)
-    rho, miss = close_bracket(excess, ends, np.array([0 * peak - 1, peak / target - 1]), _ROUNDING)
+    ends = np.where(peak >= target * (1 - _MATCH), [np.zeros_like(high), high], np.nan)
+    rho, miss = close_bracket(excess, ends, np.array([np.full_like(peak, -1.0), peak / target - 1]), _ROUNDING)
     return np.where(np.abs(miss) < _MATCH, rho, np.nan), peak
 
 

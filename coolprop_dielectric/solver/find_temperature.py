@@ -21,8 +21,10 @@ _ANY_CRITICAL = 650.0  # K; for a liquid whose own is not known
 _SATURATION = np.concatenate([[1e-9], np.geomspace(1e-4, 0.1, 4)[:-1], np.linspace(0.1, 1.0, 19)])
 # The rungs below helium's lambda point, K. The liquid is thinnest at the second, so a reading may fit two temperatures.
 _SUPERFLUID = np.array([1.7, 1.15, 0.6])
-# Of ln(ε − 1): the miss that ends a search, and the most that is accepted.
-_TOLERANCE, _MATCH = 1e-14, 1e-6
+# The miss in ln(ε − 1) that ends a search.
+_TOLERANCE = 1e-14
+# The greatest miss that is accepted.
+_MATCH = 1e-6
 # A mixture's search ends at this relative width of T, since each step to a jump costs a millisecond.
 _NARROWEST_FOR_MIXTURE = 1e-10
 # A call for this many states costs little more than a call for one.
@@ -86,10 +88,11 @@ def at_pressure(setup: Setup, x: Array, p: Array, epsilon: Array, phase: str | N
     T, miss = search.solve(_ISOBAR, critical, failures)
     # CoolProp refuses a pure fluid's (T, p) within a hair of saturation, so the search cannot end there.
     unmatched = np.flatnonzero(~(np.abs(miss) < 100 * _TOLERANCE) & ~np.isnan(T))
-    for quality in (0.0, 1.0) if is_pure and not phase else ():
-        boiling, value = search.probe(unmatched, "Q", np.full(unmatched.size, quality))
-        saturated = np.abs(value) < _MATCH
-        T[unmatched[saturated]], miss[unmatched[saturated]] = boiling[saturated], value[saturated]
+    if is_pure and not phase:
+        for quality in (0.0, 1.0):
+            boiling, value = search.probe(unmatched, "Q", np.full(unmatched.size, quality))
+            saturated = np.abs(value) < _MATCH
+            T[unmatched[saturated]], miss[unmatched[saturated]] = boiling[saturated], value[saturated]
     if not (is_pure or phase):
         matched = np.flatnonzero(np.abs(miss) <= _MATCH)
         miss[matched] = search.probe(matched, "T", T[matched], tested=True)[1]

@@ -33,7 +33,8 @@ DEFAULTS = {name: get_args(hint)[1] for name, hint in get_type_hints(Options, in
 
 def with_defaults(given: Mapping[str, Any]) -> Options:
     """Return all options, checked."""
-    for name in given.keys() - DEFAULTS.keys():
+    if unknown := given.keys() - DEFAULTS.keys():
+        name = min(unknown)
         raise InputError(f"there is no option {name!r}.{suggestion(name, DEFAULTS)} The options are {list(DEFAULTS)}")
     options = {**DEFAULTS, **given}
     mixing, basis, limit = options["mixing"], options["basis"], options["trace_limit"]

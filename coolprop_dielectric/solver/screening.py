@@ -25,8 +25,10 @@ from .validity import relative_uncertainty
 # The slots of a split's phases. The first is the vapour, or the lighter of two liquids.
 LIGHTEST, LIQUID, THIRD = range(3)
 
-# Fractions of ε − 1: the most that a stand-in may move a phase, and the most that it may where it hides one.
-_MOST_ERROR, _NEGLIGIBLE = 0.02, 0.001
+# The greatest share of a phase's ε − 1 by which a stand-in may move it.
+_MOST_ERROR = 0.02
+# The same where the stand-in may hide another phase.
+_NEGLIGIBLE = 0.001
 # A liquid that is not aqueous is made of a polar trace's stand-in if it has this mole fraction of that.
 _MADE_OF_IT = 0.1
 # The mole fraction up to which a fluid that may not dissolve is judged by its effect.
@@ -113,7 +115,9 @@ class _Screen:
         if not self._known.has_T_and_rho:
             states = self._single_liquids(found.T < WARMEST_ICE)
             self._refuse(states[undercooling(names, *self._single(states)[:3]) > 0], reason)
-        for slot, which in self._slots(are_liquids=True) if len(names) > 1 else ():
+        if len(names) == 1:
+            return
+        for slot, which in self._slots(are_liquids=True):
             frost = undercooling(names, *self._in_slot(slot, which)[:3])
             which, frost = which[frost > 0], frost[frost > 0]
             self._refuse_phase(slot, which, reason)
@@ -172,7 +176,9 @@ class _Screen:
             suspects = states[np.broadcast_to(traces.density_ceiling(whole.x) > _MOST_ERROR, states.shape)]
             error = traces.density_error(self._single(suspects))
             self._refuse(suspects[error > _MOST_ERROR], _spoils(traces, "the density"))
-        for row, may_condense in traces.may_condense(whole).items() if not self._known.phase else ():
+        if self._known.phase:
+            return
+        for row, may_condense in traces.may_condense(whole).items():
             suspects = states[may_condense]
             self._refuse(
                 suspects[traces.effect_of_removal(self._single(suspects), [row]) > _NEGLIGIBLE],

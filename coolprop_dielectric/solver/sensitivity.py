@@ -19,7 +19,8 @@ from .quantities import BULK, MEASURED_Z
 from .setup import Setup
 from .solve import Solved, solve
 
-_MODEL, _COVARIANCE = "coefficients", "covariance"
+_MODEL = "coefficients"
+_COVARIANCE = "covariance"
 
 
 class Perturbed:

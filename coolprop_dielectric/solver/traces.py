@@ -25,8 +25,11 @@ if TYPE_CHECKING:
 _UNKNOWN_PAIR = 0.2
 # The most that ln ρ is taken to change with ln T_critical or ln v_critical, which it does only near a critical point.
 _MOST_SENSITIVE = 30.0
-# A trace's volatility may differ from its stand-in's by the ratio of their vapour pressures, times one of these.
-_NONPOLAR_ACTIVITY, _POLAR_ACTIVITY = 2.0, 30.0
+# The factor by which a nonpolar trace's volatility may differ from its stand-in's, beyond the ratio of their vapour
+# pressures.
+_NONPOLAR_ACTIVITY = 2.0
+# The same for a polar trace.
+_POLAR_ACTIVITY = 30.0
 # Where that factor moves a saturation pressure, it counts up to this. A glycol's, which is not known, is infinite.
 _MOST_IN_K = 1e4
 # At a given pressure the temperature moves instead, which changes the vapour's density by this share as much.
@@ -105,7 +108,9 @@ class Traces:
     def whole_error(self, phase: Portion, is_free: bool) -> Array:
         """For a single phase. Unless that was imposed, it may have lost a trace to a liquid that was not seen."""
         error = self.density_error(phase)
-        for row, may_condense in self.may_condense(phase).items() if is_free else ():
+        if not is_free:
+            return error
+        for row, may_condense in self.may_condense(phase).items():
             if may_condense.any():
                 error += self.effect_of_removal(phase, [row]) * may_condense
         return error

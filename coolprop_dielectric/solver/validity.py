@@ -22,9 +22,13 @@ _MIXED_DENSITY = 1.15
 # This far from the temperature of its measurements, a binary parameter is taken to be no better than none.
 _BINARY_REACH = 100.0  # K
 _GAS_TO_LIQUID = (0.5, 2.2)  # reduced densities
-# What the rule misses in equal volumes, by the validation page: refrigerant blends, and CO2 + dodecane without and with
-# its parameter. Water and the alcohols mix more nearly as the rule says.
-_UNLIKE_DIPOLES, _CO2_IN_OIL, _FITTED_OIL = 0.1, 0.13, 0.02
+# What the rule misses in equal volumes of two polar fluids, by the validation page's refrigerant blends. Water and the
+# alcohols mix more nearly as it says.
+_UNLIKE_DIPOLES = 0.1
+# The same for CO2 + dodecane with no binary parameter.
+_CO2_IN_OIL = 0.13
+# The same with its parameter.
+_FITTED_OIL = 0.02
 _LOPSIDED = 4.0  # a ratio of characteristic volumes, from heptane on
 _HYDROGEN_BONDED = WATERS | {"Methanol", "Ethanol", "EthyleneGlycol", "PropyleneGlycol", "Glycerol"}
 

@@ -27,7 +27,7 @@ PURE = {
 PAIRS = ("TP", "TD", "TQ", "PD", "PQ", "TS", "PH", "PS", "PU", "DH", "DS", "DU", "HS")
 ROUNDS = 41
 # From an energy, a call is CoolProp's own flash on a new state and then a check of its root, so it cannot be faster.
-CHECKED_FLASH = 2.5
+CHECKED_FLASH = 1.5
 LIQUIDS = {
     LNG: ((108, 118), (5e5, 2e6)),
     "Propane[0.6]&n-Butane[0.4]": ((270, 310), (1.5e6, 3e6)),

@@ -9,6 +9,9 @@ from CoolProp import CoolProp as CP
 
 from coolprop_dielectric import EstimateWarning, Fluid, sensors
 from coolprop_dielectric.eos import concentrated_solutions
+from coolprop_dielectric.eos.backends.estimated_pairs import EstimatedPairs
+from coolprop_dielectric.eos.requests import Feed, Request
+from coolprop_dielectric.eos.traits import DEFAULT
 
 from ..support import quiet, run
 
@@ -37,11 +40,6 @@ def test_the_pairs_effect_decides():
 
 @quiet
 def test_known_pairs_lie_within_the_doubt_of_their_estimates():
-    from coolprop_dielectric.eos.requests import Feed, Request
-    from coolprop_dielectric.eos.backends.estimated_pairs import EstimatedPairs
-from coolprop_dielectric.eos.traits import DEFAULT
-from coolprop_dielectric.fluid import setup_of
-
     estimating, scores = EstimatedPairs(DEFAULT), []
     request = Request({"T": np.array([300.0]), "P": np.array([1e5])})
     names = ["Methane", "Nitrogen", "CarbonDioxide", "Ethane", "n-Propane", "Helium", "Hydrogen", "Argon", "Oxygen"]

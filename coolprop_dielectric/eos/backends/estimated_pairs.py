@@ -19,8 +19,10 @@ from ..multifluid.equation.properties import derivatives
 from ..requests import PRESSURE_AND_SLOPES, Feed, Names, Request
 from .multifluid import MultiFluidBackend
 
-# Relative standard uncertainties of the density.
-_WARNED, _REFUSED = 1e-3, 2e-2
+# The relative standard uncertainty of the density above which there is a warning.
+_WARNED = 1e-3
+# The one above which a state is refused.
+_REFUSED = 2e-2
 
 
 class EstimatedPairs(MultiFluidBackend):

@@ -8,7 +8,7 @@ from functools import partial
 import numpy as np
 from CoolProp import CoolProp as CP
 
-from ..._base.arrays import Array, Index, Mask
+from ..._base.arrays import Array, Index, Mask, blank_like
 from ..._base.failures import Failures, Reason
 from ..._base.messages import Fault
 from ...composition.incompressible import BY_SOLUTE, SOLUTIONS, WATER, Solution, is_liquid_of, molar_mass, solution_of
@@ -20,11 +20,15 @@ from ..equilibrium import Equilibrium, Splits, gather
 from ..limits import EquationRange
 from ..requests import Feed, Fractions, Keys, Names, Point, PointSolver, Request
 
-# The highest pressure at which the rise of ε with it was measured.
-_HIGHEST_PRESSURE, _NO_LIMIT = 1e8, 1e9  # Pa, K
-# Relative standard uncertainties of the density. Pure water's is how far it lies from IAPWS's. Each solute's usual
-# solution was fitted at its own density, and CoolProp's others lie up to twice their figure from that.
-_OF_WATER, _OF_OTHER_SOLUTIONS = 0.002, 0.006
+# The highest pressure at which the rise of ε with it was measured, Pa.
+_HIGHEST_PRESSURE = 1e8
+# A temperature that stands for no upper limit, K.
+_NO_LIMIT = 1e9
+# The relative standard uncertainty of pure water's density: how far it lies from IAPWS's.
+_OF_WATER = 0.002
+# That of a solution which is not its solute's usual one. Those lie up to twice as far from the usual one, at whose
+# density the pair's parameter was fitted.
+_OF_OTHER_SOLUTIONS = 0.006
 # Above water's vapour pressure over all of its range. It serves where the pressure is not known and has no effect.
 _ANY_PRESSURE = 1e7  # Pa
 # ∂p/∂ρ is infinite. A power of two stands for it, which cancels exactly from slopes at constant pressure.
@@ -154,7 +158,7 @@ class IncompressibleBackend(Backend):
         density = _ask("Dmass", asked, fluid)
         if "Dmass" in asked:
             # CoolProp hands an input back unchecked.
-            density += 0 * _ask("T", asked, fluid)
+            density = blank_like(density, _ask("T", asked, fluid))
         if refusal:
             reason = Reason(Fault.CONCENTRATION_OUT_OF_RANGE, detail=refusal)
         else:
@@ -164,10 +168,10 @@ class IncompressibleBackend(Backend):
         T = inputs["T"] if "T" in inputs else _ask("T", asked, fluid)
         p = inputs["P"] if "P" in inputs else _ask("P", asked, fluid) if has_pressure else nothing
         failures.add(np.isnan(p), Fault.NO_PRESSURE)
-        rho = density / mass if has_pressure else inputs["Dmass"] / mass + 0 * density
-        own = {"Dmolar": rho, "molar_mass": mass + 0 * rho, "Z": p / (rho * GAS_CONSTANT * T)}
+        rho = density / mass if has_pressure else blank_like(inputs["Dmass"] / mass, density)
+        own = {"Dmolar": rho, "molar_mass": blank_like(mass, rho), "Z": p / (rho * GAS_CONSTANT * T)}
         ask = partial(_ask, inputs=asked, fluid=fluid) if has_pressure else lambda _: nothing
-        outputs = {key: own[key] if key in own else ask(key) + 0 * rho for key in request.outputs}
+        outputs = {key: own[key] if key in own else blank_like(ask(key), rho) for key in request.outputs}
         errors = {
             key: _why_not(key, asked, fluid, int(lacking.argmax()))
             if has_pressure
@@ -186,5 +190,5 @@ class IncompressibleBackend(Backend):
         for some, fluid, mass, _ in self._liquids(feed.take(weak), weak.size):
             index = weak[some]
             expansion[index] = _ask(_SLOPE, {"T": T[index], "P": np.full(index.size, _ANY_PRESSURE)}, fluid) / mass
-        known = {"d(P)/d(T)|Dmolar": -_STIFFNESS * expansion, "d(P)/d(Dmolar)|T": _STIFFNESS + 0 * expansion}
+        known = {"d(P)/d(T)|Dmolar": -_STIFFNESS * expansion, "d(P)/d(Dmolar)|T": blank_like(_STIFFNESS, expansion)}
         return np.array([known.get(key, np.full(T.size, np.nan)) for key in keys])

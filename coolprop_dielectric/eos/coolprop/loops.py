@@ -4,16 +4,22 @@ from __future__ import annotations
 
 from CoolProp import CoolProp as CP
 
-PT, DT, QT, PQ = CP.PT_INPUTS, CP.DmolarT_INPUTS, CP.QT_INPUTS, CP.PQ_INPUTS
-P, T, RHO = CP.iP, CP.iT, CP.iDmolar
+PT = CP.PT_INPUTS
+DT = CP.DmolarT_INPUTS
+QT = CP.QT_INPUTS
+PQ = CP.PQ_INPUTS
+P = CP.iP
+T = CP.iT
+RHO = CP.iDmolar
 GAS = CP.iphase_gas
 
 # CoolProp's C++ exceptions arrive as any of these.
 FAILURES = (ValueError, RuntimeError, IndexError, ArithmeticError)
 
-# Between its gas and liquid branches a multiparameter equation has loops with no physical meaning. They lie
-# within these reduced densities, and below this T/T_reducing.
-LOOP_DENSITIES, LOOP_TEMPERATURE = (0.3, 2.2), 1.1
+# The reduced densities between which a multiparameter equation has loops with no physical meaning.
+LOOP_DENSITIES = (0.3, 2.2)
+# The T over the reducing temperature below which it has them.
+LOOP_TEMPERATURE = 1.1
 _SURELY_LIQUID = 3.0
 # ∂p/∂ρ over RT at the critical point is zero to within this.
 FLAT = 1e-9

@@ -11,9 +11,10 @@ from ..._base.messages import Fault
 from .loops import DT, RHO, T
 
 _MOST_STEPS = 60
-# The longest step in ln ρ and ln T together. In a thin gas, where every property is nearly linear in ln ρ or does not
-# depend on it, ln ρ counts only by a share.
-_LONGEST_STEP, _SHARE_IN_THIN_GAS = 0.25, 0.03
+# The longest step in ln ρ and ln T together.
+_LONGEST_STEP = 0.25
+# The share by which ln ρ counts in a thin gas, where every property is nearly linear in it or does not depend on it.
+_SHARE_IN_THIN_GAS = 0.03
 _THIN = 1e-3  # of the critical density
 # A start that needs no longer step than this is the solution, and keeps its digits.
 _SOLVED = 1e-9

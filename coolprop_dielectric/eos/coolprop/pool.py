@@ -59,11 +59,18 @@ def set_concentration(state: CP.AbstractState, fraction: float) -> None:
 
 
 def create(engine: Engine, names: Names) -> CP.AbstractState:
+    """Return a new state, and clear the caches first if CoolProp has been changed."""
+    if not engine.traits.is_saft:
+        if reason := next(filter(None, map(too_old_for, (engine.traits.name, *names))), None):
+            raise ValueError(reason)
+        notice_changes(engine, names)
+    return create_another(engine, names)
+
+
+def create_another(engine: Engine, names: Names) -> CP.AbstractState:
+    """Return a new state like one that `create` has made."""
     if engine.traits.is_saft:
         return cast(CP.AbstractState, SaftState(engine.parameters, names))
-    if reason := next(filter(None, map(too_old_for, (engine.traits.name, *names))), None):
-        raise ValueError(reason)
-    notice_changes(engine, names)
     return CP.AbstractState(engine.traits.name, "&".join(names))
 
 

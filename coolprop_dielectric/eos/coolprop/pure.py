@@ -60,7 +60,8 @@ class _Lender:
 
     def __init__(self, engine: Engine, name: str, phase: str | None) -> None:
         self._engine, self._name, self._phase = engine, name, phase_index(phase)
-        self.idle = [self.new()]
+        self.idle = [pool.create(engine, (name,))]
+        impose(self.idle[0], self._phase)
         self._edges, self._plain = _plain_roots(engine, name, phase)
 
     def lend(self) -> CP.AbstractState:
@@ -70,7 +71,7 @@ class _Lender:
             return self.new()
 
     def new(self) -> CP.AbstractState:
-        state = pool.create(self._engine, (self._name,))
+        state = pool.create_another(self._engine, (self._name,))
         impose(state, self._phase)
         return state
 

@@ -29,14 +29,21 @@ from .root_checks import impose
 
 # How nearly a two-phase state must give its inputs back, as a share of the step from the liquid to the vapour.
 _SAME_SPLIT = 1e-7
-# How far a single phase may lie inside the saturation line, as shares of its density and of its pressure.
-_ON_THE_LINE_IN_RHO, _ON_THE_LINE_IN_P = 1e-9, 1e-7
-# The same for a pseudo-pure fluid, whose line is rough, and the least share of a phase that tells it from none.
-_ON_A_ROUGH_LINE, _LEAST_ROUGH_Q = 1e-4, 1e-6
-# The same for its vapour below the triple point's pressure, where CoolProp has no liquid for it to form.
+# How far a single phase may lie inside the saturation line, as a share of its density.
+_ON_THE_LINE_IN_RHO = 1e-9
+# The same, as a share of its pressure.
+_ON_THE_LINE_IN_P = 1e-7
+# How far a pseudo-pure fluid may lie inside its line, which is rough.
+_ON_A_ROUGH_LINE = 1e-4
+# The least share of a phase that tells it from none, in a pseudo-pure fluid.
+_LEAST_ROUGH_Q = 1e-6
+# How far a pseudo-pure vapour may lie inside that line below the triple point's pressure,
+# where CoolProp has no liquid for it to form.
 _BELOW_TRIPLE_POINT = 0.02
-# The highest boiling pressure that is tried, over the critical one. Above it a pseudo-pure fluid's lines may cross.
-_HIGHEST_BOILING, _HIGHEST_ROUGH_BOILING = 1 - 1e-7, 0.99
+# The highest boiling pressure that is tried, over the critical one.
+_HIGHEST_BOILING = 1 - 1e-7
+# The same for a pseudo-pure fluid, whose two lines may cross above it.
+_HIGHEST_ROUGH_BOILING = 0.99
 # CoolProp's own limit: T and p that are this near to the saturation line, as a share of p, do not fix the phase.
 _SATURATED = 1e-6
 # Beyond the densest liquid, the isotherm is followed in steps of this share of its density.

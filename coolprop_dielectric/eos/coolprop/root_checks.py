@@ -16,8 +16,10 @@ from .loops import DT, FAILURES, FLAT, GAS, LOOP_DENSITIES, PQ, PT, RHO, P, T, i
 from .pool import Analysis, borrow, constants
 
 _SAME_DENSITY = 1e-6
-# Two phases that differ by less, in density as a share and in every mole fraction, are the trivial solution.
-_ALIKE_IN_RHO, _ALIKE_IN_X = 0.05, 0.02
+# The relative difference in density under which two phases may be the trivial solution.
+_ALIKE_IN_RHO = 0.05
+# They are, if no mole fraction differs by more than this.
+_ALIKE_IN_X = 0.02
 
 
 class TwoPhases(NamedTuple):

@@ -20,14 +20,20 @@ from .patch import Box, FitFailure
 
 # Rows that are grouped together at most, which bounds the memory for copies.
 _SLAB = 2**20
-# A group that is mostly split, or diverse, is halved only if it has this many times the fewest rows. It is diverse if
-# most components deviate on average by this share of their mean, as those of different wells do.
-_WORTH_IF_SPLIT, _WORTH_IF_DIVERSE, _DIVERSE = 16, 100, 0.4
+# The size, over the fewest rows, from which a group that is mostly split is halved.
+_WORTH_IF_SPLIT = 16
+# The same for a diverse group, such as one of different wells.
+_WORTH_IF_DIVERSE = 100
+# The mean deviation, over the mean, that most components of a diverse group exceed.
+_DIVERSE = 0.4
 # One that is too wide for a series is halved from this many times the fewest rows.
 _WORTH_IF_ROUGH = 128
 # The cells' widths in K and in ln p, tried in turn, and the ranges that they cover, in K and in Pa.
 _WIDTHS = ((32.0, 2.8), (8.0, 0.7), (2.0, 0.175))
-_T_LOW, _T_HIGH, _P_LOW, _P_HIGH = 40.0, 2000.0, 1.0, 1e9
+_T_LOW = 40.0
+_T_HIGH = 2000.0
+_P_LOW = 1.0
+_P_HIGH = 1e9
 
 
 def densities(mixture: Mixture, T: Array, p: Array, x: Array, branch: str | None, fewest: int) -> Array:

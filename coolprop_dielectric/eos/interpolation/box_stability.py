@@ -16,23 +16,34 @@ from ..multifluid.phases.stability import UNSTABLE, Trials, is_near, minimise_tp
 from .boxes import Margins, interior, perimeter
 from .patch import Box
 
-# The least (∂p/∂ρ)/RT between the box's densities, and the least curvature of G/RT in composition over an ideal
-# mixture's. Below them a boiling line or a critical point is near.
-_STIFF, _CONVEX = 0.05, 0.2
-# Between these values of δ, neighbouring points differ by no more than the step.
-_NEAR_CRITICAL, _DENSITY_STEP, _MOST_HALVINGS = (0.3, 2.2), 0.08, 8
+# The least (∂p/∂ρ)/RT between the box's densities. Below it a boiling line or a critical point is near.
+_STIFF = 0.05
+# The least curvature of G/RT in composition, over an ideal mixture's, for the same reason.
+_CONVEX = 0.2
+# The values of δ between which test points are added by density.
+_NEAR_CRITICAL = (0.3, 2.2)
+# The most that δ may differ between neighbouring points there.
+_DENSITY_STEP = 0.08
+# How often a gap between two points may be halved.
+_MOST_HALVINGS = 8
 # The least tpd of any other phase, so that it cannot turn negative between two points.
 _CLEARANCE = 0.02
-# The most that a mole fraction, or ln φ, may differ from the centre's for the linear bound on ln φ to be trusted.
-WIDEST, _LARGEST_CHANGE = 0.08, 1.0
+# The most that a mole fraction may differ from the centre's, for the linear bound on ln φ to be trusted.
+WIDEST = 0.08
+# The same for ln φ itself.
+_LARGEST_CHANGE = 1.0
 # That bound's factor for the terms that it leaves out.
 _SAFETY = 1.3
 # If the bound takes more than this off tpd, the compositions are to blame, and not T and p.
 _BLAMED = 0.4
 # A box is mostly split if the centre is unstable at this share of its points.
 _MOSTLY = 0.9
-# The group's own minimum of tpd: its precision, its greatest |Δ ln δ| from the centre, and a trial's tpd from it.
-_OWN_PRECISION, _OWN_REACH, _SAME_MINIMUM = 1e-9, 0.3, 1e-3
+# The precision to which the group's own minimum of tpd is found.
+_OWN_PRECISION = 1e-9
+# That minimum's greatest |Δ ln δ| from the centre.
+_OWN_REACH = 0.3
+# The distance under which a trial has ended at that minimum.
+_SAME_MINIMUM = 1e-3
 
 
 class Spread(NamedTuple):

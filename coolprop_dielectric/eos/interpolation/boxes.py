@@ -13,13 +13,19 @@ from .patch import Box, FitFailure
 Margins = tuple[float, float]
 
 # The least margin between the states and the box's edge, in K and in ln p.
-MIXTURE_MARGINS, PURE_MARGINS = (0.25, 0.005), (0.01, 1e-4)
+MIXTURE_MARGINS = (0.25, 0.005)
+PURE_MARGINS = (0.01, 1e-4)
 _MARGIN_SHARE = 1 / 32
-# No series converges across more, and an outlier must not make the edges' checks endless.
-_WIDEST_T_RATIO, _WIDEST_P_RATIO = 8.0, 1e8
-# The sharpest envelope allowed for: its cricondentherm falls by _NOSE_T · (Δ ln p)², and its
-# cricondenbar's logarithm by (ΔT / _NOSE_P)². A sharper one is near-critical, where no series converges.
-_NOSE_T, _NOSE_P = 60.0, 25.0  # K
+# The greatest ratio of a box's temperatures. No series converges across more, and an outlier must not make the edges'
+# checks endless.
+_WIDEST_T_RATIO = 8.0
+# The same for its pressures.
+_WIDEST_P_RATIO = 1e8
+# The sharpest cricondentherm allowed for, K: T falls by this times (Δ ln p)². A sharper one is near-critical, where no
+# series converges.
+_NOSE_T = 60.0
+# The sharpest cricondenbar, K: ln p falls by the square of ΔT over this.
+_NOSE_P = 25.0
 _MIN_EDGE_POINTS = 7
 _INTERIOR = 2 * np.modf(np.arange(1, 9) * np.sqrt([[2.0], [3.0]]))[0] - 1
 

@@ -17,20 +17,30 @@ from .patch import FitFailure
 
 _Tails = dict[int, float]
 
-# With more, a series for Z alone, or for all of `Derivatives`, would be no quicker than the equation.
-_NODES_FOR_Z, _NODES_FOR_ALL = 32, 24
+# The nodes of a series for Z alone. With more, it would be no quicker than the equation.
+_NODES_FOR_Z = 32
+# The same for a series of all `Derivatives`.
+_NODES_FOR_ALL = 24
 # The most that the terms left out may add to each of `Derivatives`: a liquid's pressure needs the first ones closely.
 _TAILS = dict(enumerate([2e-12] * 3 + [1e-10] * 3))
 # The same for Z alone, where it gives a density. A certified box is stiff, so that is off by at most 20 times as much.
 _TAIL_OF_Z = {Derivatives._fields.index("delta"): 5e-11}
-# States in a block: for the derivatives, whose table is large, and for all else.
-_BLOCK, _WIDE_BLOCK = 1024, 8192
+# The states in a block of derivatives, whose table is large.
+_BLOCK = 1024
+# The states in any other block.
+_WIDE_BLOCK = 8192
 # For each of `Derivatives`, how often it is differentiated by ln τ and by ln δ.
 _ORDERS = ((0, 0), (0, 1), (1, 0), (0, 2), (1, 1), (2, 0))
-# A group's rows reach beyond its centre's δ by this share: in a gas, and from _LIQUID_DELTA on.
-_GAS_REACH, _LIQUID_REACH, _LIQUID_DELTA = 0.1, 0.03, 1.8
-# The error after Newton's last step is about its square. The first step needs only a few orders in δ.
-_LAST_STEP, _ROUGH_ORDERS = 3e-6, 3
+# The share by which a group's rows may reach beyond its centre's δ, in a gas.
+_GAS_REACH = 0.1
+# The same in a liquid.
+_LIQUID_REACH = 0.03
+# The δ from which a group counts as a liquid.
+_LIQUID_DELTA = 1.8
+# The relative step that ends Newton's method. The error is then about its square.
+_LAST_STEP = 3e-6
+# The orders in δ that its first step uses.
+_ROUGH_ORDERS = 3
 # The reducing T is nearly linear in x over a group. A row beyond this many times the linear reach is passed over.
 _CURVATURE = 1.2
 

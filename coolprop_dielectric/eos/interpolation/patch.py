@@ -12,10 +12,14 @@ import numpy as np
 from ..._base import chebyshev
 from ..._base.arrays import Array, by_blocks, product
 
-# Relative errors in density: allowed to the series' tail, and to dropping its highest orders in T or in p.
-_TAIL, _TRUNCATION = 2e-10, 1e-10
-# Nodes in T and in p: at the first try, and at most.
-_COARSE, _FINEST = 8, 28
+# The relative error in density that the series' tail may have.
+_TAIL = 2e-10
+# The relative error from dropping its highest orders in T, or in p.
+_TRUNCATION = 1e-10
+# The nodes in T and in p at the first try.
+_COARSE = 8
+# The most nodes in either.
+_FINEST = 28
 
 
 class Box(NamedTuple):

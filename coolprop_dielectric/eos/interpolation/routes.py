@@ -31,8 +31,10 @@ from .cover import cover
 CALLS_BEFORE_CACHING = 5
 # Looking up more states' cells, one by one, takes longer than testing the states as one array.
 MOST_IN_CELLS = 16
-# A patch costs some 300 densities and a test of its edges. A pure fluid's flash is ten times cheaper than a mixture's.
-FEWEST_PATCHED, FEWEST_PATCHED_PURE = 150, 1500
+# The fewest states of a mixture that repay a patch, which costs some 300 densities and a test of its edges.
+FEWEST_PATCHED = 150
+# The same for a pure fluid, whose flash is ten times cheaper.
+FEWEST_PATCHED_PURE = 1500
 # A group's test costs about as much as this many of its rows' own.
 FEWEST_GROUPED = 300
 # A series along a saturation line needs 25 solved points, and is often halved once or twice.

@@ -22,10 +22,14 @@ from ..requests import Feed, Fractions, Names, Request
 
 _NODES = 25
 _ORDERS = np.arange(_NODES)
-# Half the width of a fixed piece, in ln T and in ln p, and of the narrowest that is halved.
-_HALF, _NARROWEST = {"T": 0.03, "P": 0.3}, 1e-6
-# The most that the last three orders of any logarithm's series may sum to. A mole fraction under _TRACE counts less.
-_TAIL, _TRACE = 1e-10, 0.01
+# Half the width of a fixed piece, in ln T and in ln p.
+_HALF = {"T": 0.03, "P": 0.3}
+# Half the width of the narrowest piece that is halved.
+_NARROWEST = 1e-6
+# The most that the last three orders of any logarithm's series may sum to.
+_TAIL = 1e-10
+# The mole fraction under which a series' tail counts for less.
+_TRACE = 0.01
 
 
 class Line(NamedTuple):
@@ -39,7 +43,8 @@ class Line(NamedTuple):
 def cover(line: Line, given: Array, fewest: int) -> Array:
     """Return the rows, with NaN where no series serves `fewest` states. Every node is solved and tested in full."""
     logarithm = np.log(given)
-    rows = np.full((3 + 2 * len(line.names) * (len(line.names) > 1), given.size), np.nan)
+    fractions = 2 * len(line.names) if len(line.names) > 1 else 0
+    rows = np.full((3 + fractions, given.size), np.nan)
 
     def attempt(index: Selection) -> Mask | None:
         own = logarithm[index]
@@ -76,7 +81,7 @@ def _series(line: Line, piece: Interval) -> tuple[Array | None, bool]:
     nodes = line.backend.flash(Feed(line.names, np.array([line.fractions]).T), Request(inputs, with_phases=True))
     if (splits := nodes.splits).states.size < _NODES:
         return None, bool(splits.states.size)
-    fractions = [splits.x_liquid, splits.x_vapor] * (len(line.names) > 1)
+    fractions = [splits.x_liquid, splits.x_vapor] if len(line.names) > 1 else []
     values = np.vstack([nodes.p if line.given == "T" else nodes.T, splits.rho_liquid, splits.rho_vapor, *fractions])
     series, weights = chebyshev.fit(np.log(values)), np.minimum(1.0, values.max(axis=1) / _TRACE)
     weights[:3] = 1.0

@@ -20,8 +20,10 @@ from .mixture import ABSENT, ROUNDING, SURVEY, VACUUM, Isotherms, Mixture
 DENSEST_LOOP = 3.5
 _LOOPS_END = int(np.searchsorted(SURVEY, DENSEST_LOOP))
 _NODES = np.arange(SURVEY.size)
-# Relative steps in δ after which Newton's method has the root to 1e-9, and to rounding.
-ROUGH, EXACT = 1e-5, 2e-8
+# The relative step in δ after which Newton's method has the root to 1e-9.
+ROUGH = 1e-5
+# The one after which it has it to rounding.
+EXACT = 2e-8
 # A non-analytic term under this is left out of a rough root.
 _ROUGH_TERM = 1e-8
 # The survey leaves out what is slight of those terms, so a root may lie this share of its cell beyond it.

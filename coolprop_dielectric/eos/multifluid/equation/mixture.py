@@ -21,8 +21,10 @@ from .terms import CriticalTerms
 ABSENT = 1e-100
 # Stands for a reduced density of zero, likewise.
 VACUUM = 1e-300
-# A non-analytic term under this is lost in αr's rounding; one whose factor in τ is under exp(−4) moves no branch.
-ROUNDING, _LN_SURVEYED = 1e-13, -4.0
+# The size under which a non-analytic term is lost in αr's rounding.
+ROUNDING = 1e-13
+# The logarithm of such a term's factor in τ, under which it moves no branch.
+_LN_SURVEYED = -4.0
 # States in a block: enough for threads to overlap, and too few for BLAS to start its own.
 _BLOCK = 512
 # The reduced densities at which an isotherm is surveyed. Methane at 2 GPa is at 4.

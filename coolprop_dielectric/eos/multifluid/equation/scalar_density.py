@@ -18,8 +18,10 @@ _HIGHEST_TAU = 0.8
 _LN_NEGLIGIBLE = -21.7
 # Beyond this δ an equation may turn over.
 _DENSEST = 4.0
-# A root is looked for this share beyond the densities that were cleared, and the last step starts from these decimals.
-_REACH, _DECIMALS, _NEAR = 0.02, 8, 1e-6
+# A root is looked for this share beyond the densities that were certified, and the last step starts from these decimals.
+_REACH = 0.02
+_DECIMALS = 8
+_NEAR = 1e-6
 
 
 class ScalarIsotherms:

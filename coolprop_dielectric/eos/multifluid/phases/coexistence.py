@@ -18,23 +18,33 @@ from .minimise import solve_each
 from .phase_state import PhaseState
 from .split import LARGEST_LN_K, pair_of_phases
 
-LIQUID, VAPOR, LN_T, LN_P = -4, -3, -2, -1
+LIQUID = -4
+VAPOR = -3
+LN_T = -2
+LN_P = -1
 # Along a saturation line ln p changes about this many times as fast as ln T.
 STEEPNESS = 10.0
 # From a poor start, so many steps take ln φ as independent of the composition.
 PLAIN_STEPS = 3
-# The step that ends the iteration. Near a critical point rounding is larger, and ends it once steps stop shrinking.
-_CONVERGED, _ROUNDING = 1e-10, 1e-6
+# The step that ends the iteration.
+_CONVERGED = 1e-10
+# The step that ends it once steps stop shrinking, as they do near a critical point.
+_ROUNDING = 1e-6
 # The longest step in ln K, as the root of its square's mean by mole fractions.
 _LONGEST_IN_K = 3.0
 # Phases that differ by less are the trivial solution.
 _DISTINCT = 1e-3
-# Wilson's estimate is solved between these values of ln T and of ln p, to this miss in ln(Σy/Σx).
-_LN_T_RANGE, _LN_P_RANGE, _WILSON_MISS = (0.0, 8.0), (-60.0, 21.0), 1e-3
+# The values of ln T between which Wilson's estimate is solved.
+_LN_T_RANGE = (0.0, 8.0)
+# The same for ln p.
+_LN_P_RANGE = (-60.0, 21.0)
+# The miss in ln(Σy/Σx) to which it is solved.
+_WILSON_MISS = 1e-3
 # The liquid that it starts from: by Raoult's law; water alone; another, in which water has K = 1; or one that is much
 # like the vapour, as near a critical point.
 RAOULT, AQUEOUS, ORGANIC, LEAN = range(4)
-_LN_K_INSOLUBLE, _LN_K_LEAN = 10.0, -1.0
+_LN_K_INSOLUBLE = 10.0
+_LN_K_LEAN = -1.0
 
 
 class Problem(NamedTuple):
@@ -102,7 +112,9 @@ def from_wilson(mixture: Mixture, problem: Problem, given: Array, liquid: Index)
             own = np.where(liquid[index] == ORGANIC, 0.0, ln_K[water])
             ln_K[:, liquid[index] == AQUEOUS] = _LN_K_INSOLUBLE
             ln_K[water] = own
-        return np.concatenate([ln_K.clip(-LARGEST_LN_K, LARGEST_LN_K), [0 * ln_T, 0 * ln_T, ln_T, ln_p]])
+        return np.concatenate(
+            [ln_K.clip(-LARGEST_LN_K, LARGEST_LN_K), [np.zeros_like(ln_T), np.zeros_like(ln_T), ln_T, ln_p]]
+        )
 
     def excess(index: Index, other: Array) -> Array:
         K = np.exp(start(index, other)[:LIQUID])

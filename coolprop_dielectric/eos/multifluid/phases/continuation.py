@@ -23,23 +23,40 @@ from .coexistence import (
     newton,
 )
 
-# A line is started from the first of these that has a solution: T over the mean critical temperature, and p in Pa.
-_ANCHOR_T, _ANCHOR_P = (0.85, 0.7, 0.55), (1e6, 1e5, 1e4)
-# For a lean liquid, whose piece of a dew line may not join the rest: T and p over their mean critical values.
-_LEAN_T, _LEAN_P = (0.98, 0.95, 0.9), (0.95, 0.85, 0.7)
+# The temperatures, over the mean critical one, from which a line is started: from the first that has a solution.
+_ANCHOR_T = (0.85, 0.7, 0.55)
+# The same for pressures, Pa.
+_ANCHOR_P = (1e6, 1e5, 1e4)
+# The starts for a lean liquid, whose piece of a dew line may not join the rest: T over the mean critical one.
+_LEAN_T = (0.98, 0.95, 0.9)
+# The same for p.
+_LEAN_P = (0.95, 0.85, 0.7)
 # Lengths along a line count each ln K by its mole fraction, and ln ρ, ln T and ln p by these factors.
 _FACTORS = np.array([[2.0], [0.5], [STEEPNESS], [0.5]])
 # Each round tries these multiples of the last step at once, and keeps the longest that works.
 _TRIED = np.array([2.2, 1.0, 0.35])
-_FIRST_STEP, _LONGEST, _SHORTEST, _MOST_ROUNDS = 0.5, 3.0, 1e-3, 32
-# A step works if so many of Newton's steps settle it, no further from the tangent than this share of its length.
-_CORRECTIONS, _SETTLED, _BEND = 6, 2e-3, 0.25
-# A step goes at most this share of the way to the critical point, and the line ends at this distance of its phases.
-_TO_CRITICAL, _NEAR_CRITICAL = 0.85, 0.01
-# Under this distance of the phases it is held, and Newton's steps need be no finer than this.
-_HELD_APART, _FINEST = 0.7, 1e-6
-# Below, Wilson's estimate is sure. Above, fluids part again, but into no vapour and liquid.
-LOWEST_P, HIGHEST_P = 3e3, 5e8  # Pa
+_FIRST_STEP = 0.5
+_LONGEST = 3.0
+_SHORTEST = 1e-3
+_MOST_ROUNDS = 32
+# The most steps of Newton's method that may settle a step along the line.
+_CORRECTIONS = 6
+# The size of the last of those.
+_SETTLED = 2e-3
+# The furthest that the step may end from the tangent, as a share of its length.
+_BEND = 0.25
+# The greatest share of the way to the critical point that one step goes.
+_TO_CRITICAL = 0.85
+# The distance between the phases at which the line ends.
+_NEAR_CRITICAL = 0.01
+# The distance between the phases under which that distance is held fixed.
+_HELD_APART = 0.7
+# The finest step that Newton's method needs there.
+_FINEST = 1e-6
+# The lowest pressure of a line, Pa. Below it Wilson's estimate is sure.
+LOWEST_P = 3e3
+# The highest, Pa. Above it fluids part again, but not into a vapour and a liquid.
+HIGHEST_P = 5e8
 # A line ends at this share of the main component's triple-point temperature.
 _COLDEST = 0.4
 # The points taken from each step's cubic.

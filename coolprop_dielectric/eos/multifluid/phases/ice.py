@@ -13,8 +13,10 @@ from .phase_state import PhaseState, TangentPlane
 
 # The supercooled liquid of IAPWS-95 ends a little below this.
 COLDEST_WATER = 236.0  # K
-# Whether so little water freezes out or not changes ε − 1 by under 0.05 %: in a gas, and in a liquid such as LNG.
-_NEGLIGIBLE, _NEGLIGIBLE_IN_LIQUID = 1e-5, 1e-4
+# The mole fraction of water in a gas that changes ε − 1 by under 0.05 %, whether it freezes out or not.
+_NEGLIGIBLE = 1e-5
+# The same in a liquid such as LNG.
+_NEGLIGIBLE_IN_LIQUID = 1e-4
 # A liquid with more water than this is a solution that may stay liquid.
 _AQUEOUS = 0.1
 

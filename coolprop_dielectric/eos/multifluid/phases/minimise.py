@@ -16,10 +16,15 @@ _NOISE = 1e-12
 # Under this residual a step that halves it is taken. Where R follows the composition, equal fugacities are not quite
 # the least Gibbs energy.
 _NEARLY_SOLVED = 1e-4
-# A step's greatest weighted length and greatest part, and the least share of it that is tried.
-_LONGEST, _LONGEST_IN_ONE, _SHORTEST = 0.6, 20.0, 1e-3
-# After the usual steps, one that leads downhill must also come from a convex model.
-_USUAL_STEPS, _MOST_STEPS = 8, 80
+# A step's greatest weighted length.
+_LONGEST = 0.6
+# Its greatest part in any one variable.
+_LONGEST_IN_ONE = 20.0
+# The least share of a step that is tried.
+_SHORTEST = 1e-3
+# The steps after which one that leads downhill must also come from a convex model.
+_USUAL_STEPS = 8
+_MOST_STEPS = 80
 # Added to the diagonal of a singular matrix.
 _REGULAR = 1e-13
 

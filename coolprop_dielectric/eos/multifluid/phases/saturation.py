@@ -35,12 +35,20 @@ from .phase_state import TangentPlane
 from .stability import UNSTABLE_SPLIT, TrialResult, stability_test
 from .tp_flash import record_phases
 
-# States that are solved together, and that have their lines followed together. These bound the memory.
-_SOLVED, _FOLLOWED = 2048, 128
+# The most states that are solved together, which bounds the memory.
+_SOLVED = 2048
+# The most whose lines are followed together.
+_FOLLOWED = 128
 # A line is also tried where it comes this near, in ln p, to what is given: at its end, or at a turn.
 _NEARLY = 0.01
-# A start is put on its line so often, in so many steps, to this step; a point that is drawn, to the last.
-_LANDINGS, _MOST_STEPS, _LANDED, _ON_LINE = 2, 8, 1e-4, 1e-9
+# How often a start is put onto its line.
+_LANDINGS = 2
+# The most steps for each such landing.
+_MOST_STEPS = 8
+# The step that ends a landing.
+_LANDED = 1e-4
+# The same for a point that is drawn.
+_ON_LINE = 1e-9
 # Solutions that differ by less in ln T or ln p are one.
 _SAME = 1e-7
 # Under this pressure a line has no second point, even if the first is below the triple point.

@@ -17,18 +17,27 @@ from .phase_state import PhaseState, TangentPlane
 LARGEST_LN_K = 200.0
 _PLAIN_STEPS = 1
 _MOST_SUBSTITUTIONS = 100
-# In ln f: where two phases' iteration stops, and what it must have reached if it stalls; where three phases' stops.
-_CONVERGED, _SOLVED, _CONVERGED_THREE = 1e-11, 1e-8, 1e-9
-# Of a share: the relative step that ends its iteration, and the most that one step may shrink it to.
-_SHARE_STEP, _SHARE_SHRINK = 1e-9, 1e-6
+# The miss in ln f at which the iteration for two phases stops.
+_CONVERGED = 1e-11
+# The miss that it must have reached if it stalls.
+_SOLVED = 1e-8
+# The miss at which the iteration for three phases stops.
+_CONVERGED_THREE = 1e-9
+# The relative step in a phase's share that ends its iteration.
+_SHARE_STEP = 1e-9
+# The least factor by which one step may multiply that share.
+_SHARE_SHRINK = 1e-6
 # A phase whose share is still zero after this many substitutions has vanished.
 _STEPS_TO_APPEAR = 8
 _LEAST_DAMPING = 0.1
 # A longer step of Newton's, as the root of Σ x (Δln x)², is not trusted.
 _LONGEST_PREDICTION = 0.3
-# For three shares: the ridge on their Hessian, the gradient that ends their iteration, and the most that one step may
-# take off any Σ β_k/φ_ik, which must stay positive.
-_RIDGE, _FLAT, _MOST_SHRINK = 1e-10, 1e-12, 0.8
+# What is added to the diagonal of the Hessian of three shares.
+_RIDGE = 1e-10
+# The gradient that ends their iteration.
+_FLAT = 1e-12
+# The most that one step may take off any Σ β_k/φ_ik, which must stay positive.
+_MOST_SHRINK = 0.8
 
 
 class PhaseSplit(NamedTuple):

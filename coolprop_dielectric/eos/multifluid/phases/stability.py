@@ -18,26 +18,41 @@ from .ice import COLDEST_WATER, has_negligible_water
 from .minimise import Iterate, minimise
 from .phase_state import PhaseState, TangentPlane
 
-# A more negative tpd is no rounding error: for one phase, and for a plane that a flash converged to.
-UNSTABLE, UNSTABLE_SPLIT = -1e-9, -1e-7
+# The tpd below which one phase is unstable, beyond any rounding error.
+UNSTABLE = -1e-9
+# The same for a plane that a flash converged to.
+UNSTABLE_SPLIT = -1e-7
 _LN_ABSENT = float(np.log(ABSENT))
 _PLAIN_STEPS = 3
 # Below this δ a fluid has no lighter phase to form.
 _DILUTE = 0.4
-# A nearly pure liquid is tried for a component whose activity, by Wilson's estimate, is above this, up to this T/Tc.
-_ACTIVE, _WARMEST_LIQUID = 0.2, 1.05
+# The activity, by Wilson's estimate, above which a component's nearly pure liquid is tried.
+_ACTIVE = 0.2
+# The highest T/Tc at which it is tried.
+_WARMEST_LIQUID = 1.05
 # Wilson's ln p_sat is too high by up to _WILSON_ERROR · (Tc/T − _WILSON_HOLDS)², far below the critical temperature.
-_WILSON_ERROR, _WILSON_HOLDS = 1.5, 1.4
-# From these δ and τ on, liquids are also tried that are the fluid with these shares of the heavy trial added.
-_NEAR_CRITICAL_DELTA, _NEAR_CRITICAL_TAU, _HEAVIER = 0.15, 0.85, (0.003, 0.04, 0.6)
+_WILSON_ERROR = 1.5
+_WILSON_HOLDS = 1.4
+# The δ from which liquids are also tried that are only a little heavier than the fluid.
+_NEAR_CRITICAL_DELTA = 0.15
+# The τ from which they are.
+_NEAR_CRITICAL_TAU = 0.85
+# The shares of the heavy trial that are added to the fluid to make them.
+_HEAVIER = (0.003, 0.04, 0.6)
 # What a trial starts nearly free of is scaled by exp(−this).
 _LN_DEPLETED = 10.0
-# A trial is near a phase x within these of Σ (w_i − x_i) ln(w_i/x_i) and of |Δδ/δ|.
-_NEAR_IN_X, _NEAR_IN_DELTA = 0.02, 0.1
-# A trial stops once a substitution would gain under this share of |tpd|: as a rule, and if it is plainly unstable.
-_PRECISION, _ROUGH_PRECISION = 1e-3, 0.1
-# Rounding in that gain, and in tpd at a known phase.
-_GAIN_NOISE, _TPD_NOISE = 1e-18, 1e-12
+# The Σ (w_i − x_i) ln(w_i/x_i) within which a trial w is near a phase x.
+_NEAR_IN_X = 0.02
+# The same for |Δδ/δ|.
+_NEAR_IN_DELTA = 0.1
+# The share of |tpd| that a substitution must gain for a trial to go on.
+_PRECISION = 1e-3
+# The same for a trial that is plainly unstable.
+_ROUGH_PRECISION = 0.1
+# The rounding error of that gain.
+_GAIN_NOISE = 1e-18
+# The rounding error of tpd at a known phase.
+_TPD_NOISE = 1e-12
 _LONGEST_SUBSTITUTION = 100.0
 # A cold trial with more water than this is an artefact of the equation.
 _WATERY = 0.05
