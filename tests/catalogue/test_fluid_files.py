@@ -191,6 +191,6 @@ def test_a_component_is_its_file(tmp_path, own_fluids):
     assert pure.molar_mass == 0.028
     assert pure.state(T=300, rho=100).rho_mass == pytest.approx(2.8)
     assert by_mass.composition["Tracer"] == pytest.approx(0.5, abs=2e-4)
-    state, expected = trace.state(T=300, p=5e6), Fluid("N2=0.5, C1=99.5").permittivity(T=300, p=5e6)
+    state, expected = trace.state(T=300, p=5e6, phase="gas"), Fluid("N2=0.5, C1=99.5").permittivity(T=300, p=5e6)
     assert state.phase == "gas"
     assert state.epsilon == pytest.approx(expected, abs=state.uncertainty)

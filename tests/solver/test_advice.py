@@ -33,7 +33,7 @@ ADVICE = [
     ("METHANE.permittivity(T=110, p=METHANE.state(T=110, Q=0).p)", "give the vapour fraction Q.*or impose a phase",
      "METHANE.permittivity(T=110, Q=0)", "METHANE.permittivity(T=110, p=METHANE.state(T=110, Q=0).p, phase='gas')"),
     ("GAS.permittivity(T=25, p=5e6)", "found. T is in kelvin: 25 °C is 298.15 K$", "GAS.permittivity(T=298.15, p=5e6)"),
-    ("GAS.permittivity(T=60, p=5e6)", "prediction. T is in kelvin", "GAS.permittivity(T=333.15, p=5e6)"),
+    ("GAS.permittivity(T=60, p=5e6)", "one phase. T is in kelvin", "GAS.permittivity(T=333.15, p=5e6)"),
     ("Fluid('Water').permittivity(T=25, p=1e5)", "298.15 K$", "Fluid('Water').permittivity(T=298.15, p=1e5)"),
     ("Fluid('IF97::Water').permittivity(**DENSE, phase='liquid')", "leave the phase out, or use HEOS",
      "Fluid('IF97::Water').permittivity(**DENSE)", "Fluid('HEOS::Water').permittivity(**DENSE, phase='liquid')"),

@@ -18,10 +18,12 @@ _HIGHEST_TAU = 0.8
 _LN_NEGLIGIBLE = -21.7
 # Beyond this δ an equation may turn over.
 _DENSEST = 4.0
-# A root is looked for this share beyond the densities that were certified, and the last step starts from these decimals.
+# The share beyond the certified densities within which a root is looked for.
 _REACH = 0.02
-_DECIMALS = 8
+# The relative step that ends the first search.
 _NEAR = 1e-6
+# The decimals to which its result is rounded, so that the last step does not depend on where the search began.
+_DECIMALS = 8
 
 
 class ScalarIsotherms:
