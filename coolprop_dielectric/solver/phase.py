@@ -56,11 +56,17 @@ class Phase:
         self.failures = Failures(failures)
         # The extremes settle most calls' range checks at once.
         self._T_low, self._T_high = _extremes(T)
-        self._reduced_low, self._reduced_high = _extremes(self._reduced(rho))
+        self._reduced_low, self._reduced_high = self._reduced_extremes(rho)
         self.rho = self._within_fitted_densities(self._on_rising_branch(rho))
 
     def _reduced(self, rho: Array) -> Array:
         return rho * average(self.setup.rule.volumes, self.x)
+
+    def _reduced_extremes(self, rho: Array) -> tuple[float, float]:
+        if self.x.shape[1] > 1:
+            return _extremes(self._reduced(rho))
+        low, high = self._reduced(np.array(_extremes(rho))).tolist()
+        return low, high
 
     def _on_rising_branch(self, rho: Array) -> Array:
         rule = self.setup.rule
