@@ -63,7 +63,7 @@ class Phase:
         return rho * average(self.setup.rule.volumes, self.x)
 
     def _reduced_extremes(self, rho: Array) -> tuple[float, float]:
-        if self.x.shape[1] > 1:
+        if self.x.shape[1] != 1:
             return _extremes(self._reduced(rho))
         low, high = self._reduced(np.array(_extremes(rho))).tolist()
         return low, high
