@@ -45,6 +45,7 @@ FORMS = {
     "clean": text(),
     "byte-order mark": text().encode("utf-8-sig"),
     "UTF-16": text(mark="\t", end="\r\n").encode("utf-16"),
+    "UTF-32": text().encode("utf-32"),
     "UTF-16 with no mark": text().encode("utf-16-be"),
     "Windows-1252": text(["Température (°C)", *HEADER[1:]]).encode("cp1252"),
     "old Mac line ends": text(end="\r"),

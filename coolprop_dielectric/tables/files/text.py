@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import codecs
 import csv
 import io
 import re
@@ -22,6 +23,7 @@ Row = tuple[int, list[str]]
 _SAMPLE_LINES = 300
 # What may follow the last line: DOS ends a file with Ctrl-Z, and a logger that lost power leaves zeros.
 _PADDING = "\x1a\0"
+_UTF_32 = (codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)
 _UNDECODED = re.compile("[\udc80-\udcff]")
 
 
@@ -50,7 +52,9 @@ def _rows(lines: Iterable[str], delimiter: str) -> Iterator[Row]:
 
 
 def _lines(stream: IO[bytes], head: bytes, encoding: str | None) -> Iterator[str]:
-    if (chosen := encoding or encoding_of(head.rstrip(_PADDING.encode()))) is None:
+    # The padding is no part of the text, but in UTF-32 the last zeros belong to a character.
+    length = len(head) if head.startswith(_UTF_32) else len(head.rstrip(_PADDING.encode()))
+    if (chosen := encoding or encoding_of(head[:length])) is None:
         raise ValueError("this is not a text file or an xlsx workbook; export it as CSV or xlsx")
     # The head is a small part of the file, so with these each line is UTF-8 if it can be, and else Windows-1252.
     guessing = encoding is None and chosen in ("ascii", "utf-8", "utf-8-sig", "windows-1252")
