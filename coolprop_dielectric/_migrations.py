@@ -6,7 +6,7 @@ Version 1 pickled a Fluid as its internal objects. From version 2 it is plain da
 from __future__ import annotations
 
 import sys
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from functools import partial
 from importlib import import_module
 from types import ModuleType
@@ -51,22 +51,40 @@ def _present_object(contents: Mapping[str, tuple[str, str] | None], name: str) -
     return getattr(import_module(f"{_PACKAGE}.{place[0]}"), place[1])
 
 
-def upgraded_fluid(saved: dict[str, Any]) -> dict[str, Any]:
-    """Return a pickled Fluid's contents in the present format."""
+def upgraded_fluid(saved: dict[str, Any], shipped: Any) -> dict[str, Any]:
+    """Return a pickled Fluid's contents in the present format. The `shipped` catalogue gives what they lack."""
     if "_system" in saved:
         saved = _fluid_from_version_1(saved)
     if saved["version"] < 4:
-        saved = _setup_from_version_3(saved)
+        saved = _setup_from_version_3(saved, shipped)
         if "lazy" in saved:
             (spellings, setup, molar_masses), amounts = saved["lazy"]
-            saved["lazy"] = (spellings, _setup_from_version_3(setup), molar_masses), amounts
+            saved["lazy"] = (spellings, _setup_from_version_3(setup, shipped), molar_masses), amounts
     return saved
 
 
-def _setup_from_version_3(stored: dict[str, Any]) -> dict[str, Any]:
-    """Versions 2 and 3 stored no component with a model."""
-    models = [(*model, None) for model in stored["models"]]
-    return stored | {"version": 4, "models": models, "lumped_share": None, "is_by_volume": False}
+def upgraded_state(saved: dict[str, Any], fields: Iterable[str]) -> dict[str, Any]:
+    """Return a pickled State's attributes, with a reason for each of today's `fields` that it never had."""
+    missing = {
+        name: f"this State was stored by a release that had no {name}; calculate it again"
+        for name in fields
+        if name not in saved
+    }
+    return saved | {"_missing": missing | saved["_missing"]}
+
+
+def _setup_from_version_3(stored: dict[str, Any], shipped: Any) -> dict[str, Any]:
+    """Versions 2 and 3 stored no component with a model, and their pairs may not say how two liquids mix."""
+    names = [model[0] for model in stored["models"]]
+    components: list[Any] = [
+        shipped.fluids[name].component._asdict() if name in shipped.fluids else {} for name in names
+    ]
+    models = [(*model, component) for model, component in zip(stored["models"], components, strict=True)]
+    pairs = {}
+    for (i, j), blocks in stored["pairs"].items():
+        today = shipped.pairs.get(frozenset((names[i], names[j])), {})
+        pairs[i, j] = {key: today[key] for key in ("miscible", "phase_split") if key in today} | dict(blocks)
+    return stored | {"version": 4, "models": models, "pairs": pairs, "lumped_share": None, "is_by_volume": False}
 
 
 def _fluid_from_version_1(attributes: Mapping[str, Any]) -> dict[str, Any]:

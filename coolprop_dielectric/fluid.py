@@ -3,37 +3,33 @@
 from __future__ import annotations
 
 import inspect
-import math
 import sys
 from collections.abc import Callable, Mapping, Sequence
-from functools import cache, partial
+from functools import partial
 from operator import attrgetter
 from typing import Any, Generic, Protocol, Unpack, overload
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from . import _tasks
 from . import state as states
 from ._base import labels
 from ._base.arrays import Array, Mask
 from ._base.uncertainty import Value
 from ._migrations import upgraded_fluid
-from .solver import lazy_analyses, pickling, scalar, scalar_state
+from .catalogue import registry
+from .solver import lazy_analyses, pickling, scalar
 from .solver.arguments import imposed_phase, in_si, plain_fluid, require_gas, two_inputs
 from .solver.inputs import Given
 from .solver.lazy_analyses import Recipe
 from .solver.options import DEFAULTS, Options, PhaseName
-from .solver.quantities import EPSILON, MEASURED_RHO, MEASURED_Z
 from .solver.setup import Setup
-from .solver.solve import Solved, solve
-from .solver.solved_states import Column
 from .state import State
 
 # Numbers and arrays that carry no labels.
 Plain = float | NDArray[Any] | Sequence[float] | Sequence[Sequence[float]]
 
-# By the name that a labelled result takes.
-_RESULTS = {"epsilon": EPSILON, "rho": MEASURED_RHO, "Z": MEASURED_Z}
 _OWN_ATTRIBUTES = ("_setup", "_rows", "_recipe", "_amounts")
 
 
@@ -69,7 +65,7 @@ class Fluid(Generic[Value]):
         model: The name of a pure-fluid model, or a dict of such names by component.
         substitutes: What to count a name as, such as ``{"C6+": {"C6": 60, "C7": 30, "C8": 10}}``.
         trace_limit: The largest mole fraction that may get a stand-in where the backend cannot pair it.
-        interpolate: False flashes every state of a large array, instead of using checked density patches.
+        interpolate: False flashes every state of a large array, instead of using checked density series.
         binary_parameters: False leaves the pair files' parameters out of the mixing rule.
         basis: "mass" takes the fractions as by mass. `composition` is by moles in either case.
 
@@ -101,24 +97,22 @@ class Fluid(Generic[Value]):
             self._setup, self._recipe, self._amounts = lazy_analyses.prepare(fluid, options, is_by_volume)
         elif isinstance(fluid, dict):
             aligned, label = labels.align(list(fluid.values()))
-            self._hold(Setup.of(dict(zip(fluid, aligned, strict=True)), options, is_by_volume), label)
+            self._setup = Setup.of(dict(zip(fluid, aligned, strict=True)), options, is_by_volume)
+            if self._setup.composition.shape:
+                self._rows = label(self._setup.composition.rows)
         else:
             self._setup = Setup.of(fluid, options)
         if is_by_volume:
             require_gas(self._setup)
         self._setup.warn_of_composition()
 
-    def _hold(self, setup: Setup, label: Callable[[Any], Any] = np.asarray) -> None:
-        self._setup, self._recipe, self._amounts = setup, None, []
-        self._rows = label(setup.composition.rows) if setup.composition.shape else None
-
     def __getstate__(self) -> dict[str, Any]:
-        own = {name: value for name, value in vars(self).items() if name not in _OWN_ATTRIBUTES}
+        attributes = {name: value for name, value in vars(self).items() if name not in _OWN_ATTRIBUTES}
         lazy = {"lazy": (tuple(self._recipe), self._amounts)} if self._recipe else {}
-        return pickling.store(self._setup) | {"rows": self._rows, "attributes": own} | lazy
+        return pickling.store(self._setup) | {"rows": self._rows, "attributes": attributes} | lazy
 
     def __setstate__(self, saved: dict[str, Any]) -> None:
-        saved = upgraded_fluid(saved)
+        saved = upgraded_fluid(saved, registry.shipped())
         self._setup, self._rows = pickling.restore(saved), saved["rows"]
         self._recipe, self._amounts = (Recipe(*saved["lazy"][0]), saved["lazy"][1]) if "lazy" in saved else (None, [])
         vars(self).update(saved["attributes"])
@@ -126,7 +120,7 @@ class Fluid(Generic[Value]):
     def _by_analysis(self, read: Callable[[Setup], Array], names: Sequence[str]) -> list[Any]:
         """Return the rows that `read` gives, each with the analyses' shape and labels."""
         if self._recipe:
-            task = partial(_read_rows, self._recipe, read)
+            task = partial(_tasks.read_rows, self._recipe, read)
             return list(labels.apply_lazily(task, self._amounts, dict.fromkeys(names, np.float64)))
         if self._rows is None:
             return [row.item() for row in read(self._setup)]
@@ -347,64 +341,26 @@ class Fluid(Generic[Value]):
         ('two-phase', 1.00214, 1.433)
         """
         inputs, imposed = two_inputs(T=T, p=p, rho=rho, Q=Q, epsilon=epsilon), imposed_phase(phase)
-        if found := scalar_state.fields(self._setup, inputs, imposed):
-            return State(*found)
+        if fields := scalar.state_fields(self._setup, inputs, imposed):
+            return State(*fields)
         names = self._setup.composition.names
         if not self._setup.composition.shape and all(map(_is_single_number, inputs.values())):
-            return self._single_state(Given(inputs, imposed))
+            return _tasks.single_state(self._setup, Given(inputs, imposed))
         outputs = {quantity.name: quantity.dtype for quantity in states.quantities(names)}
         return states.assemble(names, self._apply(None, inputs, imposed, outputs))
-
-    def _single_state(self, given: Given) -> State:
-        names = self._setup.composition.names
-        columns = self._columns(None, given).columns
-        return states.assemble(names, (column.values.item() for column in columns), map(_reason, columns))
-
-    def _columns(self, name: str | None, given: Given) -> Solved:
-        """Solve for one of `_RESULTS`, or with no name for a `State`. Raise if a single state fails, or else warn."""
-        wanted = [_RESULTS[name]] if name else states.quantities(self._setup.composition.names)
-        solved = solve(self._setup, given, wanted)
-        if not solved.shape:
-            if name and (reason := _reason(solved.columns[0])):
-                raise ValueError(reason)
-            table = {quantity.name: column for quantity, column in zip(wanted, solved.columns, strict=True)}
-            failed = not name and (_reason(table["rho"]) or ("epsilon" in given.inputs and _reason(table["p"])))
-            if failed and (status := table["status"].values[0]) != "ok":
-                raise ValueError(status)
-        solved.warn()
-        return solved
 
     def _result(self, name: str, inputs: dict[str, Any], phase: str | None = None) -> Any:
         return self._apply(name, inputs, phase, {name: np.float64})[0]
 
     def _apply(self, name: str | None, inputs: dict[str, Any], phase: str | None, outputs: dict[str, Any]) -> Any:
-        # The analyses travel as one more input, so that they are aligned and chunked with the others.
-        values = [*inputs.values(), *self._amounts, *([] if self._rows is None else [self._rows])]
-        is_eager = not any(map(labels.is_lazy, values))
-        solver = partial(_solve_rows, self._recipe) if self._recipe else self._solve
-        task = partial(solver, name, tuple(inputs), phase, layout=None if is_eager else _layout(), is_eager=is_eager)
+        """Take the labels off the inputs, solve, and put the labels on the `outputs`, which are dtypes by name."""
+        # The analyses travel as further inputs, so that they are aligned and chunked with the others.
+        values = [*inputs.values(), *self._amounts]
+        if self._rows is not None:
+            values.append(self._rows)
+        layout = _tasks.layout() if any(map(labels.is_lazy, values)) else None
+        task = _tasks.Task(self._recipe or self._setup, name, tuple(inputs), phase, layout)
         return labels.apply_lazily(task, values, outputs)
-
-    def _solve(
-        self,
-        name: str | None,
-        keys: tuple[str, ...],
-        phase: str | None,
-        *values: Any,
-        layout: Any = None,
-        is_eager: bool = False,
-    ) -> tuple[Any, ...]:
-        """`_columns` for plain arrays, in their shape. Dask can pickle these arguments."""
-        if not is_eager and layout != _layout():
-            raise ValueError("this lazy result was made by another version of coolprop-dielectric; calculate it again")
-        rows = values[-1] if len(values) > len(keys) else None
-        solved = self._columns(name, Given(dict(zip(keys, values, strict=False)), phase, rows))
-        if not solved.shape:
-            return tuple(column.values.item() for column in solved.columns)
-        arrays = [column.values for column in solved.columns]
-        if not name:
-            arrays = states.with_own_memory(arrays, values, is_eager)
-        return tuple(array.reshape(solved.shape) for array in arrays)
 
 
 # Pickles then name the class's public home.
@@ -432,29 +388,6 @@ def setup_of(fluid: FluidLike) -> Setup:
     return setup
 
 
-@cache
-def _layout() -> tuple[str, ...]:
-    """What a task graph takes for granted, since it reads a task's results by position: the version, and the fields."""
-    from importlib.metadata import version
-
-    return version("coolprop-dielectric"), *(quantity.name for quantity in states.quantities(()))
-
-
-def _solve_rows(
-    recipe: Recipe, name: str | None, keys: tuple[str, ...], phase: str | None, *values: Any, **task: Any
-) -> tuple[Any, ...]:
-    """One task of a lazy fluid: its own inputs, and after them its own amounts."""
-    part: Fluid[Any] = Fluid.__new__(Fluid)
-    part._hold(recipe.setup(values[len(keys) :]))
-    part._setup.warn_of_composition()
-    return part._solve(name, keys, phase, *values[: len(keys)], **task)
-
-
-def _read_rows(recipe: Recipe, read: Callable[[Setup], Array], *amounts: Any) -> tuple[Any, ...]:
-    setup = recipe.setup(amounts)
-    return tuple(row.reshape(setup.composition.shape) for row in read(setup))
-
-
 def _molar_masses(setup: Setup) -> Array:
     return setup.eos.molar_mass(setup.composition.x)[None]
 
@@ -464,9 +397,3 @@ def _is_single_number(value: Any) -> bool:
     if isinstance(value, Sequence) or hasattr(value, "dims") or hasattr(value, "dask"):
         return isinstance(value, str)
     return not np.ndim(value)
-
-
-def _reason(column: Column) -> str | None:
-    """Return why a single state's value is missing."""
-    value = column.values.item()
-    return column.failures.first() if isinstance(value, float) and math.isnan(value) else None

@@ -7,6 +7,7 @@ import math
 from collections.abc import Iterable, Mapping, Sequence
 from typing import TYPE_CHECKING, Any, Generic
 
+from ._migrations import upgraded_state
 from .solver.quantities import TABLE, mole_fraction
 from .solver.solved_states import Needs, Quantity
 
@@ -74,6 +75,8 @@ class State(Generic[Number, Flag, Text]):
     """Pressure, Pa."""
     rho: Number
     """Molar density, mol/m³; of the two phases together in a two-phase state."""
+    rho_mass: Number
+    """Mass density, kg/m³; of the phases together in a two-phase state."""
     Z: Number
     """Compressibility factor p/(ρRT)."""
     epsilon: Number
@@ -104,8 +107,6 @@ class State(Generic[Number, Flag, Text]):
     """Permittivity of the liquid that is rich in water, also beside a second liquid."""
     epsilon_organic: Number
     """Permittivity of the liquid that is not, such as an oil, a condensate or liquid CO2."""
-    rho_mass: Number
-    """Mass density, kg/m³; of the phases together in a two-phase state."""
     composition_vapor: dict[str, Number]
     """Mole fractions of the vapour, by component."""
     composition_liquid: dict[str, Number]
@@ -115,14 +116,15 @@ class State(Generic[Number, Flag, Text]):
         self.__dict__.update({name: value for name, value in values.items() if name not in missing})
         self._missing = dict(missing)
 
+    def __setstate__(self, saved: dict[str, Any]) -> None:
+        vars(self).update(upgraded_state(saved, _FIELDS))
+
     # A type checker that saw this would accept any misspelt field.
     if not TYPE_CHECKING:
 
         def __getattr__(self, name: str) -> Any:
             if reason := self.__dict__.get("_missing", {}).get(name):
                 raise _NoValue(reason)
-            if name in _FIELDS:
-                raise _NoValue(f"this State was stored by a release that had no {name}; calculate it again")
             raise AttributeError(f"State has no attribute {name!r}")
 
     def __repr__(self) -> str:
@@ -162,7 +164,7 @@ class State(Generic[Number, Flag, Text]):
 
         >>> from coolprop_dielectric import Fluid
         >>> Fluid("Methane").state(T=300, p=5e6).keys()[:4]
-        ['T', 'p', 'rho', 'Z']
+        ['T', 'p', 'rho', 'rho_mass']
         """
         return list(self.to_dict())
 

@@ -22,7 +22,7 @@ def clearable(cache: Cache) -> Cache:
 
 
 def clear_caches() -> None:
-    """Forget the CoolProp states, density patches and parsed fluid strings that are kept between calls.
+    """Forget the CoolProp states, density series and parsed fluid strings that are kept between calls.
 
     Changes to CoolProp's configuration, binary parameters and reference states are noticed without this. Call it after
     replacing a fluid, a departure function or a predefined mixture in CoolProp.

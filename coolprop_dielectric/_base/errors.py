@@ -12,7 +12,7 @@ from types import FrameType
 _PACKAGE = os.path.dirname(os.path.dirname(__file__)) + os.sep
 
 # A warning that is yet to be given.
-Notice = tuple[str, type[Warning]]
+PendingWarning = tuple[str, type[Warning]]
 
 
 class DielectricWarning(UserWarning):

@@ -25,7 +25,7 @@ def _units(value: Any) -> Any:
 
 
 def has_unit_like(value: Any, unit: str) -> bool:
-    return (own := _units(value)) is not None and bool(own.is_compatible_with(unit))
+    return (units := _units(value)) is not None and bool(units.is_compatible_with(unit))
 
 
 def bases_of(value: Any) -> set[str]:
@@ -35,20 +35,20 @@ def bases_of(value: Any) -> set[str]:
     """
     if isinstance(value, list | tuple) and _units(value) is not None:
         return set().union(*map(bases_of, value))
-    if (own := _units(value)) is None or not own.dimensionless:
+    if (units := _units(value)) is None or not units.dimensionless:
         return set()
-    dimensions = [type(own)(name).dimensionality for name, _ in (1 * own).unit_items()]
+    dimensions = [type(units)(name).dimensionality for name, _ in (1 * units).unit_items()]
     return {basis for basis, key in _BASES.items() if any(key in each for each in dimensions)}
 
 
 def magnitude(name: str, value: Any, unit: str) -> Any:
     """Return a quantity's numbers in `unit`, under the labels that it has. Anything else is returned as it is."""
-    if (own := _units(value)) is None:
+    if (units := _units(value)) is None:
         return value
-    if "delta_" in f"{own:D}":
-        raise InputError(f"{name} is in {own:D}, which is a difference and not a temperature")
-    if not own.is_compatible_with(unit):
-        raise InputError(f"{name} is in {own:D}, which cannot be converted to {unit or 'a plain number'}")
+    if "delta_" in f"{units:D}":
+        raise InputError(f"{name} is in {units:D}, which is a difference and not a temperature")
+    if not units.is_compatible_with(unit):
+        raise InputError(f"{name} is in {units:D}, which cannot be converted to {unit or 'a plain number'}")
     if isinstance(value, list | tuple):
         if any(_units(each) is None for each in value):
             raise InputError(f"only some elements of {name} have a unit")

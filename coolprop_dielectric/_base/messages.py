@@ -261,7 +261,7 @@ class Advice(Enum):
         return self.value.format(**numbers)
 
 
-class Caveat(Enum):
+class WarningText(Enum):
     """What a warning says of a value that is returned."""
 
     ESTIMATED_MODEL = "the permittivity of {names} is estimated from molecular data; Fluid.state gives the uncertainty"

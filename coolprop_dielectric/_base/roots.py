@@ -9,8 +9,10 @@ import numpy as np
 
 from .arrays import Array, Index
 
-# Bisection needs about 50 steps to close a bracket to rounding, and at worst every second step bisects.
-_MOST_BRACKET_STEPS = 120
+# The most steps inside a bracket. Bisection needs about 50 to close one to rounding.
+_MOST_STEPS = 120
+# A value that no function here reaches.
+_FAR = 1e30
 _MOST_NEWTON_STEPS = 12
 # The most equations for which a costly function takes several points in the time of one.
 _FEW = 4
@@ -25,36 +27,37 @@ _STEPS_AHEAD = 2.0
 
 
 def close_bracket(
-    function: Callable[[Index, Array], Array],
-    ends: Array,
-    values: Array,
-    tolerance: Array | float,
-    narrowest: float = 1e-14,
+    function: Callable[[Index, Array], Array], ends: Array, values: Array, tolerance: float, narrowest: float = 1e-14
 ) -> tuple[Array, Array]:
-    """Return the point nearest to each root, and the value there, by Anderson and Björck's regula falsi.
+    """Return the point nearest to each root, and the value there.
 
-    `function` takes the equations' numbers and a point for each. `ends` and their `values` have two rows. One value
-    may be NaN, and the search then closes in on the edge of the function's domain, or on a root before it. It stops
-    within `tolerance` of zero, or at a relative width of `narrowest`.
+    `function` takes the equations' numbers and a point for each. `ends` and their `values` have two rows, and NaN ends
+    are passed over. One value may be NaN, and the search then closes in on the edge of the function's domain, or on a
+    root before it. It stops within `tolerance` of zero, or at a relative width of `narrowest`.
     """
-    (old, new), (at_old, at_new) = ends.copy(), values.copy()
-    active, weight, stalled = np.flatnonzero(~np.isnan(old + new)), at_old.copy(), np.zeros(old.size, dtype=bool)
-    for _ in range(_MOST_BRACKET_STEPS):
-        is_open = ~(np.abs(at_new) <= tolerance) & (np.abs(old - new) > narrowest * np.abs(new))
-        if not (active := active[is_open[active]]).size:
-            break
-        a, b, at_a, at_b = old[active], new[active], at_old[active], at_new[active]
-        guess = b - at_b * (b - a) / (at_b - weight[active])
-        guess = np.where(((guess - a) * (guess - b) <= 0) & ~stalled[active], guess, (a + b) / 2)
-        value = function(active, guess)
-        passed = np.where(np.isnan(at_a), ~(value * at_b > 0), value * at_a > 0)
-        stalled[active] = ~(np.abs(value) < np.abs(np.where(passed, at_a, at_b)) / 2)
-        old[active], at_old[active] = np.where(passed, b, a), np.where(passed, at_b, at_a)
-        # An end that stays put counts for less each time.
-        weight[active] = np.where(passed, at_b, weight[active] * np.fmax(1 - value / at_b, 0.5))
-        new[active], at_new[active] = guess, value
-    better = (np.abs(at_old) < np.abs(at_new)) | np.isnan(at_new)
-    return np.where(better, old, new), np.where(better, at_old, at_new)
+    roots, misses = np.full((2, ends.shape[1]), np.nan)
+    equations = np.flatnonzero(~np.isnan(ends).any(axis=0) & ~np.isnan(values).all(axis=0))
+    if not equations.size:
+        return roots, misses
+
+    from scipy.optimize.elementwise import find_root
+
+    # A point with no value counts as lying far beyond the root, as seen from an end that has one.
+    beyond = -np.copysign(_FAR, np.where(np.isnan(values[0]), values[1], values[0]))
+
+    def finite(points: Array, index: Index) -> Array:
+        at_points = np.where(points == ends[0, index], values[0, index], values[1, index])
+        if (is_new := (points != ends[:, index]).all(axis=0)).any():
+            at_points[is_new] = function(index[is_new], points[is_new])
+        bounded: Array = np.where(np.isnan(at_points), beyond[index], at_points.clip(-_FAR, _FAR))
+        return bounded
+
+    tolerances = {"fatol": tolerance, "xrtol": narrowest}
+    search = find_root(finite, tuple(ends[:, equations]), args=(equations,), tolerances=tolerances, maxiter=_MOST_STEPS)
+    is_first_nearer = np.abs(search.f_bracket[0]) < np.abs(search.f_bracket[1])
+    roots[equations] = np.where(is_first_nearer, *search.bracket)
+    misses[equations] = np.where(is_first_nearer, *search.f_bracket)
+    return roots, misses
 
 
 def find_crossing(function: Callable[[Index, Array], Array], trials: Array, tolerance: float) -> Array:
@@ -68,16 +71,15 @@ def find_crossing(function: Callable[[Index, Array], Array], trials: Array, tole
 
     root, active = np.full(trials.shape[1], np.nan), np.arange(trials.shape[1])
     values = table(active, trials)
-    # The root may also lie just before the edge of the function's domain, if the rise would soon reach zero.
-    at_edge = (
-        (values[1:-1] < 0) & (values[1:-1] + _STEPS_AHEAD * np.diff(values[:-1], axis=0) > 0) & np.isnan(values[2:])
-    )
     for count in range(_MOST_ROUNDS):
         crossed = (values[:-1] <= 0) & (values[1:] >= 0)
         if count < 2:
-            crossed[1 - count :] |= (at_edge if not count else (values[:-1] < 0) & np.isnan(values[1:])) & ~crossed.any(
-                axis=0
-            )
+            # The root may also lie just before the edge of the function's domain.
+            at_edge = (values[:-1] < 0) & np.isnan(values[1:]) & ~crossed.any(axis=0)
+            if count == 0:
+                # Among the first trials, that counts only if the rise before it would soon reach zero.
+                at_edge &= values[:-1] + _STEPS_AHEAD * np.diff(values[:-1], axis=0, prepend=np.nan) > 0
+            crossed |= at_edge
         where = np.add.outer([0, 1], crossed.argmax(axis=0)), np.arange(active.size)
         ends, values = (np.where(crossed.any(axis=0), rows[where], np.nan) for rows in (trials, values))
         if active.size > _FEW:
@@ -103,12 +105,15 @@ def newton_density(
     `tolerance`, the error is about that step's square.
     """
     density = start
-    tools: Any = (min, max, bool) if type(target) is float else (np.minimum, np.maximum, np.count_nonzero)
-    lesser, greater, count = tools
+    lesser: Callable[..., Any] = np.minimum
+    greater: Callable[..., Any] = np.maximum
+    is_any: Callable[..., Any] = np.count_nonzero
+    if type(target) is float:
+        lesser, greater, is_any = min, max, bool
     for _ in range(_MOST_NEWTON_STEPS):
         value, slope = pressure(density)
         step, before = (target - value) / slope, density
         density = lesser(greater(density + step * (slope > 0), low), high)
-        if not count(abs(density - before) > tolerance * before):
+        if not is_any(abs(density - before) > tolerance * before):
             break
     return np.where((slope > 0) & (abs(step) <= tolerance * before), density, np.nan)

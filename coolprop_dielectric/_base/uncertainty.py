@@ -142,8 +142,8 @@ def propagate(
         if repeated := (set(names) | {group}) & uncertainties.keys():
             raise ValueError(f"{min(repeated)} has both an uncertainty and a covariance; give one")
         moves[group] = [dict(zip(names, axis, strict=True)) for axis in principal_axes(matrix, len(names))]
-    for name in {name for group in moves.values() for move in group for name in move} - values.keys():
-        raise ValueError(f"{name} has an uncertainty but no value")
+    if valueless := {name for group in moves.values() for move in group for name in move} - values.keys():
+        raise ValueError(f"{min(valueless)} has an uncertainty but no value")
 
     centre = np.asarray(function(**values), dtype=float)
     common_shape({"the result": centre.shape} | {name: np.shape(u) for name, u in uncertainties.items()})

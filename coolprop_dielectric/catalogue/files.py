@@ -78,8 +78,8 @@ def _check_uncertainty(model: ModelRecord) -> None:
     stated, path = model.block["uncertainty"], ["models", model.name, "uncertainty"]
     for k, region in enumerate(stated.get("regions", ())):
         if not stated.get("continuous"):
-            for key in region.keys() & {"growth", "rho_min_mol_m3"}:
-                raise FieldError([*path, "regions", k, key], 'needs "continuous": true')
+            if keys := region.keys() & {"growth", "rho_min_mol_m3"}:
+                raise FieldError([*path, "regions", k, min(keys)], 'needs "continuous": true')
             continue
         for low, high in (("T_min_K", "T_max_K"), ("rho_min_mol_m3", "rho_max_mol_m3")):
             if region.get(low, 0) > region.get(high, math.inf):

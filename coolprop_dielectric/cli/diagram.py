@@ -140,7 +140,7 @@ def _water_dew_line(fluid: Fluid, T: Array, p: Array) -> tuple[Array, Array]:
     wet = np.where(is_wet.any(axis=1) & ~is_wet[:, -1], T[T.size - 1 - is_wet[:, ::-1].argmax(axis=1)], np.nan)
     for step in (T[1] - T[0]) / 2.0 ** np.arange(1, _HALVINGS):
         wet = wet + step * _has_free_water(fluid, wet + step, p)
-    return wet, p + 0 * wet
+    return wet, np.where(np.isnan(wet), np.nan, p)
 
 
 def _draw_permittivity(axes: Any, T: Array, p: Array, grid: Any) -> None:

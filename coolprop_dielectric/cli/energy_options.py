@@ -50,9 +50,9 @@ class EnergyOptions:
     def temperatures(self) -> dict[str, float]:
         usual = _SIXTY_FAHRENHEIT if self.energy_unit == _BTU else 288.15
         given = {"T_combustion": self.T_combustion, "T_metering": self.T_metering}
-        return {name: float(own[1].to_si(own[0])) if own else usual for name, own in given.items()}
+        return {name: float(option[1].to_si(option[0])) if option else usual for name, option in given.items()}
 
-    def columns(self, found: Energy | None, with_uncertainty: bool = False) -> dict[str, Any]:
+    def columns(self, values: Energy | None, with_uncertainty: bool = False) -> dict[str, Any]:
         """Return the values under headings that state their conditions. Without a result they are NaN."""
         from scipy import constants
 
@@ -65,7 +65,7 @@ class EnergyOptions:
         for name in ("gross", "net", "wobbe", "relative_density"):
             is_heat = name != "relative_density"
             label = f"{name} [{self.energy_unit} at {volume}; burnt at {burnt}]" if is_heat else f"{name} [at {volume}]"
-            estimate: Estimate | None = getattr(found, name, None)
+            estimate: Estimate | None = getattr(values, name, None)
             scale = joules if is_heat else 1.0
             table[label] = float("nan") if estimate is None else estimate.value / scale
             if with_uncertainty and estimate is not None:

@@ -87,9 +87,9 @@ def energy(co2: float | None, hydrogen: float | None, undetected_as_zero: bool, 
 
     def calculate(**given: Any) -> tuple[dict[str, Any], Estimate]:
         given |= shown.temperatures
-        found = from_sensors(**given)
-        others = _columns(nitrogen_mol_mol=found.nitrogen, rho_mol_m3=found.rho, Z=found.Z)
-        return shown.columns(found, with_uncertainty=True) | others, found.gross
+        inferred = from_sensors(**given)
+        others = _columns(nitrogen_mol_mol=inferred.nitrogen, rho_mol_m3=inferred.rho, Z=inferred.Z)
+        return shown.columns(inferred, with_uncertainty=True) | others, inferred.gross
 
     _run(calculate, choose, **options)
 
@@ -114,8 +114,8 @@ def blend(u_base: dict[str, str], **options: Any) -> None:
     from ..sensors import blend_fraction
 
     def calculate(**given: Any) -> tuple[dict[str, Any], Estimate]:
-        found = blend_fraction(**given, u_base={name: units.parse_number(text) for name, text in u_base.items()})
-        return _columns(fraction_mol_mol=found), found
+        inferred = blend_fraction(**given, u_base={name: units.parse_number(text) for name, text in u_base.items()})
+        return _columns(fraction_mol_mol=inferred), inferred
 
     _run(calculate, **options)
 
@@ -128,8 +128,8 @@ def lng(**options: Any) -> None:
     from ..sensors import lng_density
 
     def calculate(**given: Any) -> tuple[dict[str, Any], Estimate]:
-        found = lng_density(**given)
-        return _columns(density_kg_m3=found), found
+        inferred = lng_density(**given)
+        return _columns(density_kg_m3=inferred), inferred
 
     _run(calculate, needs_p=False, **options)
 
@@ -173,8 +173,8 @@ def _run(
         in_place = own_files.is_same_file(output, file)
         with open_output(output, reader, like_input, in_place) as write:
             for chunk in chunks_with_progress(reader):
-                table, found = calculate(**log.read(chunk), **options)
-                status = np.array(found.status, dtype=object)
+                table, inferred = calculate(**log.read(chunk), **options)
+                status = np.array(inferred.status, dtype=object)
                 status[list(chunk.problems)] = list(chunk.problems.values())
                 if (bad := np.flatnonzero(status != "ok")).size and not first:
                     first = f" (the first at {reader.table.position} {chunk.numbers[bad[0]]}: {status[bad[0]]})"

@@ -31,9 +31,9 @@ def is_same_file(output: Path | None, source: Path | None) -> bool:
 
 def protect(table: Path | None, *outputs: Path | None, fluid_files: bool = True) -> None:
     """Refuse outputs that would take the place of an input, or of each other."""
-    own = [file for path in loaded() for file in (path.glob("*.json") if path.is_dir() else [path])]
+    files = [file for path in loaded() for file in (path.glob("*.json") if path.is_dir() else [path])]
     for output in outputs:
-        if any(is_same_file(output, source) for source in (table, *own * fluid_files)):
+        if any(is_same_file(output, source) for source in (table, *files * fluid_files)):
             raise ValueError(f"{output} is an input, and would be lost; write to another file")
     named = [output.resolve() for output in outputs if output]
     if len(set(named)) < len(named):

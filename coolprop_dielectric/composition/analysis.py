@@ -16,7 +16,7 @@ from .._base.lazy import lazy
 from ..catalogue import coolprop_names
 from ..catalogue.records import FluidRecord, ModelRecord
 from ..catalogue.registry import Catalogue, name_key
-from . import by_mass, incompressible, strings
+from . import by_mass, solutions, strings
 from .by_mass import MASS, MOLE
 from .names import HEAVY_ALKANES, LUMPS, OXYGEN_AND_ARGON, find_name, require_name
 
@@ -49,7 +49,7 @@ class Composition:
     shape: Shape  # of the analyses; () for a single one
     backend: str | None
     blend: str | None  # set when the fluid is one named blend, which CoolProp may have as a pseudo-pure fluid
-    notes: list[str]
+    warnings: list[str]
     failures: Failures = field(default_factory=Failures)
     molar_masses: Array | None = None  # of what was given, if that was by mass
     # For each analysis, the share of its `HEAVY_ALKANES` that the package made up, by splitting a lump such as C6+.
@@ -82,12 +82,12 @@ def compose(
     backend, entries, marked_percent, own_basis = _entries(catalogue, spec)
     is_by_mass = len(entries) > 1 and not _is_incompressible(backend) and by_mass.choose_basis(own_basis, basis) == MASS
     spellings, amounts, shape = _stack(entries)
-    failures, notes = Failures(), list[str]()
-    x = _normalise(spellings, amounts, marked_percent, failures, notes)
+    failures, warnings = Failures(), list[str]()
+    x = _normalise(spellings, amounts, marked_percent, failures, warnings)
     if np.isnan(x[0]).all() and x.size:
         raise NoUsableAnalysis(failures.reasons(np.arange(x.shape[1])))
 
-    expander = _Expander(catalogue, substitutes, notes)
+    expander = _Expander(catalogue, substitutes, warnings)
     # For each component, the rows of x that it has a share of.
     sources: dict[str, list[tuple[int, float]]] = {}
     given: dict[str, str] = {}
@@ -117,10 +117,12 @@ def compose(
     only = catalogue.fluids.get(next(iter(given))) if len(given) == 1 else None
     blend = only.name if only and only.components and not expander.user_rules else None
     if _is_incompressible(backend):
-        blend = incompressible.parse(strings.split_backend(str(spec))[1]).name
+        blend = solutions.parse(strings.split_backend(str(spec))[1]).name
     records = _choose_models(catalogue, [catalogue.fluids[name] for name in sources], model)
     lumped_share = _lumped_share(tuple(sources), x, lumped)
-    return Composition(records, x, shape, backend, blend, notes, failures, masses if is_by_mass else None, lumped_share)
+    return Composition(
+        records, x, shape, backend, blend, warnings, failures, masses if is_by_mass else None, lumped_share
+    )
 
 
 def heavy_alkanes(names: tuple[str, ...], x: Array) -> Array:
@@ -141,15 +143,15 @@ def _lumped_share(names: tuple[str, ...], x: Array, lumped: Array | None) -> Arr
 def with_amounts(each: Composition, entries: list[tuple[str, Any]], molar_masses: Array | None) -> Composition:
     """Return other analyses, given the composition of `each` entry alone. All of them may be refused."""
     spellings, amounts, shape = _stack(entries)
-    failures, notes = Failures(), list[str]()
-    x = _normalise(spellings, amounts, False, failures, notes)
+    failures, warnings = Failures(), list[str]()
+    x = _normalise(spellings, amounts, False, failures, warnings)
     if molar_masses is not None:
         x /= molar_masses[:, None]
         x /= x.sum(axis=0)
     lumped = None if each.lumped_share is None else each.lumped_share @ x
     x = x if np.array_equal(each.x, np.eye(len(x))) else product(each.x, x)
     share = _lumped_share(each.names, x, lumped)
-    return replace(each, x=x, shape=shape, notes=notes, failures=failures, lumped_share=share)
+    return replace(each, x=x, shape=shape, warnings=warnings, failures=failures, lumped_share=share)
 
 
 def _is_incompressible(backend: str | None) -> bool:
@@ -161,7 +163,7 @@ def _entries(catalogue: Catalogue, spec: FluidSpec) -> tuple[str | None, list[tu
     if isinstance(spec, str):
         backend, text = strings.split_backend(spec)
         if _is_incompressible(backend):
-            return backend, list(incompressible.parse(text).mole_fractions.items()), False, MOLE
+            return backend, list(solutions.parse(text).mole_fractions.items()), False, MOLE
         # A name that is not found costs the listing of all CoolProp's aliases.
         if "]&" not in text and (not strings.looks_like_amounts(text) or find_name(catalogue, text)):
             return backend, [(text, 1.0)], False, None
@@ -182,16 +184,18 @@ def _stack(entries: list[tuple[str, Any]]) -> tuple[list[str], Array, Shape]:
     return [name for name, _ in entries], amounts, shape
 
 
-def _normalise(names: list[str], amounts: Array, marked_percent: bool, failures: Failures, notes: list[str]) -> Array:
+def _normalise(
+    names: list[str], amounts: Array, marked_percent: bool, failures: Failures, warnings: list[str]
+) -> Array:
     """Turn `amounts` into mole fractions in place, with a column of NaN for an analysis that is refused."""
 
     def reason(i: int) -> str:
-        own = refused[:, np.searchsorted(index, i)].tolist()
-        for name, amount in zip(names, own, strict=True):
+        given = refused[:, np.searchsorted(index, i)].tolist()
+        for name, amount in zip(names, given, strict=True):
             if not 0 <= amount < np.inf:
                 return f"the fraction of {name!r:.60} is {amount:g}; it must be a finite number, 0 or more"
         target = "100 %" if marked_percent else "1 or of 100"
-        return f"the fractions sum to {sum(own):.6g}, not within 2 % of {target}; add what is missing"
+        return f"the fractions sum to {sum(given):.6g}, not within 2 % of {target}; add what is missing"
 
     with np.errstate(all="ignore"):
         total = amounts.sum(axis=0)
@@ -202,15 +206,15 @@ def _normalise(names: list[str], amounts: Array, marked_percent: bool, failures:
     failures.add(index, reason)
     if (is_off := (excess > ROUNDING + 1e-12) & ~is_bad).any():
         where = f" in the worst of {is_off.sum()} analyses" if amounts.shape[1] > 1 else ""
-        notes.append(f"the fractions sum to {total[is_off][excess[is_off].argmax()]:.6g}{where} and were normalised")
+        warnings.append(f"the fractions sum to {total[is_off][excess[is_off].argmax()]:.6g}{where} and were normalised")
     return amounts
 
 
 class _Expander:
     """Break names down into pure fluids that have a model."""
 
-    def __init__(self, catalogue: Catalogue, substitutes: Substitutes, notes: list[str]) -> None:
-        self._catalogue, self._notes = catalogue, notes
+    def __init__(self, catalogue: Catalogue, substitutes: Substitutes, warnings: list[str]) -> None:
+        self._catalogue, self._warnings = catalogue, warnings
         self.user_rules = {
             find_name(catalogue, name) or name_key(name): self._user_split(name, split)
             for name, split in substitutes.items()
@@ -223,7 +227,7 @@ class _Expander:
                 raise ValueError("its fractions must be single numbers")
         except ValueError as error:
             raise ValueError(f"the substitute for {name!r}: {error}") from None
-        self._notes += [f"in the substitute for {name}, {note}" for note in parts.notes]
+        self._warnings += [f"in the substitute for {name}, {text}" for text in parts.warnings]
         return dict(zip(parts.names, parts.x[:, 0].tolist(), strict=True))
 
     def identify(self, spelling: str) -> str:
@@ -251,7 +255,7 @@ class _Expander:
             return coolprop_names.mixture_fractions(name)
         if name in LUMPS:
             parts = ", ".join(f"{share:.1%} {part}" for part, share in LUMPS[name].items())
-            self._notes.append(f"{name} was split into {parts} (substitutes= changes this)")
+            self._warnings.append(f"{name} was split into {parts} (substitutes= changes this)")
             return LUMPS[name]
         raise ValueError(
             f"CoolProp knows {name}, but there is no permittivity model for it. Load your own with "

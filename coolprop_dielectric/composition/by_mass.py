@@ -21,8 +21,8 @@ def choose_basis(in_string: str | None, as_option: str) -> str:
 def molar_mass(catalogue: Catalogue, name: str, parts: Mapping[str, float]) -> float:
     """Return a pure fluid's own, even if it is counted as another, and else the mean of its `parts`."""
     is_blend = name in catalogue.fluids and catalogue.fluids[name].components
-    if not is_blend and (own := _pure(catalogue, name)):
-        return own
+    if not is_blend and (mass_of_pure := _pure(catalogue, name)):
+        return mass_of_pure
     masses = {part: _pure(catalogue, part) for part in parts}
     if unknown := [part for part, mass in masses.items() if not mass]:
         raise ValueError(

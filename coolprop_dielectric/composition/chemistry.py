@@ -74,11 +74,11 @@ def _index(column: str, key: Callable[[str], str]) -> dict[str, list[str]]:
 def _look_up(spelling: str, formulas: str, names: str) -> list[str]:
     if len(spelling) > 200 or _AMOUNTS.search(spelling):
         return []
-    found = _index(formulas, _formula_key).get(_formula_key(spelling))
-    found = found or _index(names, chemical_key).get(chemical_key(spelling), [])
+    fluids = _index(formulas, _formula_key).get(_formula_key(spelling))
+    fluids = fluids or _index(names, chemical_key).get(chemical_key(spelling), [])
     prefix = _PREFIX.match(name_key(spelling))
     fitting = next((fits for family, fits in _FAMILIES.items() if prefix and re.fullmatch(family, prefix[0])), ".*")
-    return [fluid for fluid in found if re.fullmatch(fitting, rows()[fluid]["formula"])]
+    return [fluid for fluid in fluids if re.fullmatch(fitting, rows()[fluid]["formula"])]
 
 
 def chemical(catalogue: Catalogue, spelling: str) -> str | None:

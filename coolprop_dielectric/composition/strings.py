@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 
 from .by_mass import MASS, MOLE
-from .incompressible import SOLUTIONS
+from .solutions import SOLUTIONS
 
 MAX_LENGTH = 10_000
 
@@ -81,8 +81,8 @@ def _amount(match: re.Match[str]) -> float:
 
 
 def _match(item: str, text: str) -> re.Match[str]:
-    for form in _FORMS if len(item) <= 200 else ():
-        if match := re.fullmatch(form, item, re.IGNORECASE):
+    for form in _FORMS:
+        if len(item) <= 200 and (match := re.fullmatch(form, item, re.IGNORECASE)):
             return match
     if item.partition("-")[0] in SOLUTIONS:
         raise ValueError(f"{item!r:.60} is one of CoolProp's incompressible solutions; write 'INCOMP::{item:.60}'")

@@ -69,7 +69,7 @@ class Inversion:
         Beyond the fractions that can be evaluated it goes on linearly, so that nothing is clipped.
         """
         T, ideal = self._given["T"], np.log(self._given["p"] / (GAS_CONSTANT * self._given["T"]))
-        unknowns = np.array([0 * T + _START[0], 0 * T + _START[1], ideal])
+        unknowns = np.array([np.full_like(T, _START[0]), np.full_like(T, _START[1]), ideal])
         # The permittivity is nearly proportional to the density, so it gives a close start.
         unknowns[LN_RHO] += (self._targets[1] - self._at(unknowns)[1]).clip(-0.2, 0.6)
         change, inverse = np.full(T.size, np.inf), np.empty(0)
@@ -144,9 +144,9 @@ class Inversion:
             of_fractions("heavy_ends", axis, at[HEAVY])
         for line, axis in family.trace_axes.items():
             of_fractions(line, axis, np.ones(T.size))
-        own = self._standard.own_budget(x)
+        of_standard = self._standard.own_budget(x)
         budgets = {
-            name: {line: np.sqrt(v) for line, v in lines.items()} | own.get(name, {})
+            name: {line: np.sqrt(v) for line, v in lines.items()} | of_standard.get(name, {})
             for name, lines in variances.items()
         }
         return Inverted(unknowns, np.sqrt(spreads), x, values, budgets)

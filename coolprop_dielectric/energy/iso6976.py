@@ -29,11 +29,11 @@ def _table() -> dict[str, dict[str, float]]:
 
 
 def _reference(argument: str, T: float, known: dict[float, str]) -> tuple[float, str]:
-    for own, name in known.items():
+    for kelvin, name in known.items():
         # 60 °F is also written 15.55 °C or 288.71 K.
-        if isinstance(T, int | float | np.number) and abs(T - own) < 0.01:
-            return own, name
-    listed = ", ".join(f"{own:.2f}" for own in known)
+        if isinstance(T, int | float | np.number) and abs(T - kelvin) < 0.01:
+            return kelvin, name
+    listed = ", ".join(f"{kelvin:.2f}" for kelvin in known)
     raise ValueError(f"{argument} must be one of ISO 6976's reference temperatures, {listed} K; not {T!r:.40}")
 
 

@@ -110,10 +110,10 @@ def from_sensors(
             readings.require(name, Domain(low, high), f"the method needs {name} from {low:g} to {high:g} {unit}")
         readings.refuse(~(readings["epsilon"] > 1), "epsilon must be above 1")
         readings.require_positive(next(iter(third)))
-        found = _solve(family, standard, readings)
-        _refuse_other_gases(readings, found)
-        estimates = {name: readings.deliver(value, found.budgets[name]) for name, value in found.values.items()}
-        x = np.where(readings.failed, np.nan, found.x.clip(0))
+        gas = _solve(family, standard, readings)
+        _refuse_other_gases(readings, gas)
+        estimates = {name: readings.deliver(value, gas.budgets[name]) for name, value in gas.values.items()}
+        x = np.where(readings.failed, np.nan, gas.x.clip(0))
         fractions = (x / x.sum(axis=0)).reshape(len(x), *readings.shape)
     composition = dict(zip(family.names, fractions if readings.shape else fractions.tolist(), strict=True))
     return InferredEnergy(**estimates, composition=composition)
@@ -139,14 +139,14 @@ def _solve(family: Family, standard: Standard, readings: Readings) -> Inverted:
     return Inverted(unknowns, spreads, x, values, budgets)
 
 
-def _refuse_other_gases(readings: Readings, found: Inverted) -> None:
-    rest, slack = 1 - readings["hydrogen"], np.minimum(COVERAGE * found.spreads, _MOST_SLACK)
-    nitrogen, heavy = found.unknowns[NITROGEN], found.unknowns[HEAVY]
+def _refuse_other_gases(readings: Readings, gas: Inverted) -> None:
+    rest, slack = 1 - readings["hydrogen"], np.minimum(COVERAGE * gas.spreads, _MOST_SLACK)
+    nitrogen, heavy = gas.unknowns[NITROGEN], gas.unknowns[HEAVY]
     advice = "check the sensors and their units, and whether the gas holds hydrogen"
     readings.refuse(np.isnan(nitrogen), f"no pipeline gas gives these readings; {advice}")
-    inside = found.x[0] >= _LEAST_METHANE * rest
+    inside = gas.x[0] >= _LEAST_METHANE * rest
     for k, most in ((NITROGEN, _MOST_NITROGEN), (HEAVY, _MOST_HEAVY)):
-        inside &= (found.unknowns[k] >= -slack[k]) & (found.unknowns[k] <= most * rest + slack[k])
+        inside &= (gas.unknowns[k] >= -slack[k]) & (gas.unknowns[k] <= most * rest + slack[k])
     readings.refuse(
         ~inside,
         lambda i: (

@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from .._base.arrays import Array
-from .._base.errors import Notice
+from .._base.errors import PendingWarning
 from ..catalogue.records import Component
 from ..models.polarization import GAS_CONSTANT
 from .coolprop.pool import constants, reference_range
@@ -51,7 +51,7 @@ class Backend(ABC):
         """Take note of what the user has changed in CoolProp for these components."""
         return None
 
-    def refusal(self, names: Names) -> str | None:
+    def unsupported_reason(self, names: Names) -> str | None:
         """Return why it cannot mix `names`, or None if it can."""
         return None
 
@@ -59,7 +59,7 @@ class Backend(ABC):
         """Return whether it takes every state at these inputs for one phase."""
         return False
 
-    def notices(self, names: Names, request: Request) -> tuple[Notice, ...]:
+    def warnings(self, names: Names, request: Request) -> tuple[PendingWarning, ...]:
         """Return the warnings that go with its answers."""
         return ()
 
@@ -98,7 +98,7 @@ class Backend(ABC):
         """Return its equation for these components, if `multifluid` can evaluate it on arrays."""
         return None
 
-    def with_outputs(self, feed: Feed, request: Request, found: Equilibrium) -> Equilibrium:
+    def with_outputs(self, feed: Feed, request: Request, flashed: Equilibrium) -> Equilibrium:
         """Add the request's outputs to states that were solved without them."""
         return self.flash(feed, request)
 

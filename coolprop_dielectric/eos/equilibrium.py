@@ -1,4 +1,4 @@
-"""The result of a flash, for an array of states."""
+"""The result of a flash for an array of states, and the worksheet on which a flash fills it in."""
 
 from __future__ import annotations
 
@@ -7,14 +7,18 @@ from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from .._base.arrays import ALL, Array, Index, Mask, Selection, among
-from .._base.errors import Notice
+from .._base.errors import PendingWarning
 from .._base.failures import Failures
+from .._base.messages import Fault
 from .phase_kinds import PhaseCode, PhaseCodes
 from .requests import Feed, Request
+from .traits import Traits
 
-# A density that was computed from a saturated state may land this far inside the dome.
+# The vapour fraction up to which a state is at the edge of the two-phase region, and so one phase. A density that was
+# computed from a saturated state may land that far inside.
 EDGE = 1e-9
 
 
@@ -79,10 +83,11 @@ class Splits(NamedTuple):
 
     def shares(self, z: Array) -> Array:
         """Return the moles of the vapour, the liquid and the third phase in a mole of the feed `z`."""
-        rest, apart = 1 - self.quality, self.x_third - self.x_liquid
-        third = ((z - self.quality * self.x_vapor - rest * self.x_liquid) * apart).sum(axis=0) / (apart**2).sum(axis=0)
-        third = np.where(self.three_phases, third, 0.0)
-        return np.array([self.quality, rest - third, third])
+        liquids = 1 - self.quality
+        # What the vapour and the first liquid leave of the feed lies along the line between the two liquids.
+        unexplained, line = z - self.quality * self.x_vapor - liquids * self.x_liquid, self.x_third - self.x_liquid
+        third = np.where(self.three_phases, (unexplained * line).sum(axis=0) / (line**2).sum(axis=0), 0.0)
+        return np.array([self.quality, liquids - third, third])
 
     def with_real_phases(self, real: Splits) -> Splits:
         """A pseudo-pure fluid's phases have one composition, so take the `real` ones, of its components.
@@ -120,7 +125,7 @@ class Equilibrium:
     splits: Splits
     outputs: Mapping[str, Array] = field(default_factory=dict)
     output_errors: Mapping[str, str] = field(default_factory=dict)
-    notices: tuple[Notice, ...] = ()
+    warnings: tuple[PendingWarning, ...] = ()
 
     @property
     def two_phase(self) -> Index:
@@ -181,36 +186,88 @@ def gather(
             full[index] = part
         return full
 
-    found = [part for _, part in parts]
-    rho = spread([part.rho for part in found])
+    results = [part for _, part in parts]
+    rho = spread([part.rho for part in results])
     # A later part takes the place of an earlier one.
     for index, part in reversed(parts):
         failed = np.flatnonzero(np.isnan(rho[index]) | np.isnan(part.p))
         failures.adopt_from_part(among(index, failed), part.failures, failed)
-    each = ((index, part.splits) for index, part in parts if part.splits.states.size)
-    splits = [own._replace(states=among(index, own.states)) for index, own in each]
-    constants = [part.gas_constant for part in found]
-    is_one_constant = len({*(own.size for own in constants), 1}) == 1 == len({own[0] for own in constants})
+    splits = [
+        part.splits._replace(states=among(index, part.splits.states))
+        for index, part in parts
+        if part.splits.states.size
+    ]
+    constants = [part.gas_constant for part in results]
+    is_one_constant = all(R.size == 1 for R in constants) and len({R.item() for R in constants}) == 1
     return Equilibrium(
-        request.inputs["T"] if "T" in request.inputs else spread([part.T for part in found]),
-        request.inputs["P"] if "P" in request.inputs else spread([part.p for part in found]),
+        request.inputs["T"] if "T" in request.inputs else spread([part.T for part in results]),
+        request.inputs["P"] if "P" in request.inputs else spread([part.p for part in results]),
         rho,
         constants[0] if is_one_constant else spread(constants),
         failures,
         Splits.join(splits) if splits else Splits.none(components),
-        {key: spread([part.outputs[key] for part in found]) for key in request.outputs},
-        {key: error for part in reversed(found) for key, error in part.output_errors.items()},
-        tuple(notice for part in found for notice in part.notices),
+        {key: spread([part.outputs[key] for part in results]) for key in request.outputs},
+        {key: error for part in reversed(results) for key, error in part.output_errors.items()},
+        tuple(notice for part in results for notice in part.warnings),
     )
 
 
 def complete(
-    found: Equilibrium, left: Mask, solve: Callable[[Feed, Request], Equilibrium], feed: Feed, request: Request
+    flashed: Equilibrium, left: Mask, solve: Callable[[Feed, Request], Equilibrium], feed: Feed, request: Request
 ) -> Equilibrium:
-    """Return `found`, with the states that are `left` from `solve`."""
+    """Return `flashed`, with the states that are `left` from `solve`."""
     if left.all():
         return solve(feed, request)
     if not (index := np.flatnonzero(left)).size:
-        return found
+        return flashed
     rest = solve(feed.take(index), request.take(index))
-    return gather(request, len(feed.names), [(ALL, found), (index, rest)])
+    return gather(request, len(feed.names), [(ALL, flashed), (index, rest)])
+
+
+# A `Fault` for each state.
+Faults = NDArray[np.object_]
+
+
+class Worksheet:
+    """An `Equilibrium` in the making. Threads may fill in different states.
+
+    A state whose rho stays NaN has failed, and `faults` says why.
+    """
+
+    def __init__(self, T: Array, p: Array, components: int, outputs: Sequence[str] = ()) -> None:
+        self.T, self.p = T, p
+        self.rho = np.full(T.size, np.nan)
+        self.faults: Faults = np.full(T.size, Fault.NO_DENSITY, dtype=object)
+        # Reasons that have numbers of their own. They come before `faults`.
+        self.failures = Failures()
+        self.outputs = {key: np.full(T.size, np.nan) for key in outputs}
+        self.output_errors: dict[str, str] = {}
+        self._splits = [Splits.none(components)]
+
+    @classmethod
+    def for_request(cls, request: Request, components: int) -> Worksheet:
+        """Where T or p is an input, it is the request's own array."""
+        T, p = (request.inputs[key] if key in request.inputs else np.full(request.size, np.nan) for key in ("T", "P"))
+        return cls(T, p, components, request.outputs)
+
+    @property
+    def splits(self) -> Splits:
+        return Splits.join(self._splits)
+
+    def fail(self, states: Index, fault: Fault) -> None:
+        self.rho[states] = np.nan
+        self.faults[states] = fault
+
+    def add_splits(self, splits: Splits, bulk_rho: Array) -> None:
+        self._splits.append(splits)
+        self.rho[splits.states] = bulk_rho
+
+    def result(self, request: Request, traits: Traits, gas_constant: Array, **numbers: float) -> Equilibrium:
+        """`numbers` are any that the faults' sentences show, beside the inputs."""
+        failures, failed = Failures(self.failures), np.flatnonzero(np.isnan(self.rho))
+        faults = self.faults[failed]
+        for fault in set(faults):
+            failures.add(failed[faults == fault], request.no_state(traits, fault, **numbers))
+        return Equilibrium(
+            self.T, self.p, self.rho, gas_constant, failures, self.splits, self.outputs, self.output_errors
+        )

@@ -10,10 +10,10 @@ from CoolProp import CoolProp as CP
 
 from .._base.arrays import Array
 from ..catalogue.records import WARMEST_ICE, WATERS
-from ..composition.incompressible import BY_SOLUTE
+from ..composition.solutions import BY_SOLUTE
 from .concentrated_solutions import surface
 from .coolprop import pool
-from .coolprop.loops import FAILURES
+from .coolprop.keys import FAILURES
 from .requests import Names
 
 # A liquid may be this far below its freezing point, K, so that water at 0 °C counts as liquid.
@@ -35,7 +35,11 @@ def is_solid_below_range(name: str) -> bool:
     """Return whether a pure fluid is a solid below its equation's range, unless CoolProp is told not to check that."""
     if CP.get_config_bool(CP.DONT_CHECK_PROPERTY_LIMITS):
         return False
-    return name not in MAY_BE_LIQUID_BELOW_RANGE and name not in WATERS and not pool.refusal(pool.REFERENCE, (name,))
+    return (
+        name not in MAY_BE_LIQUID_BELOW_RANGE
+        and name not in WATERS
+        and not pool.unsupported_reason(pool.REFERENCE, (name,))
+    )
 
 
 @cache
@@ -64,8 +68,8 @@ def undercooling(names: Names, x: Array, T: Array, p: Array) -> Array:
     solutes[waters] = 0.0
     main = solutes.argmax(axis=0)
     for row in np.unique(main[water < 1]).tolist():
-        solution, own = BY_SOLUTE.get(names[row], BY_SOLUTE[_USUAL_SOLUTE]), main == row
-        w, curve = solution.from_moles(1 - water[own]), surface(solution).freezing_point
-        melting[own] += np.where(w <= solution.highest, curve(w) - curve(np.zeros(1)), -np.inf)
+        solution, has_solute = BY_SOLUTE.get(names[row], BY_SOLUTE[_USUAL_SOLUTE]), main == row
+        w, curve = solution.from_moles(1 - water[has_solute]), surface(solution).freezing_point
+        melting[has_solute] += np.where(w <= solution.highest, curve(w) - curve(np.zeros(1)), -np.inf)
     result[index] = np.where(T[index] < melting - _ROUNDING, melting - T[index], 0.0)
     return result

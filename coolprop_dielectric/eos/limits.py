@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from .._base.arrays import Array, Mask
-from .._base.messages import Caveat
+from .._base.messages import WarningText
 
 # Limits of T are stretched by this share, so that 273.15 K is inside a range that starts at 273.16 K.
 _ROUNDING = 1e-4
@@ -26,18 +26,22 @@ class EquationRange(NamedTuple):
     # Gives rising pressures, and the lowest temperature of the fluid at each, which replaces T_min there.
     melting: Callable[[], tuple[list[float], list[float]]] | None = None
     # What is wrong beyond p_max or rho_max, if it is more than an extrapolation.
-    density_caveat: str = ""
+    density_warning: str = ""
 
 
 class EquationLimits:
     """A mixture's limits are the mole-fraction averages of its components', as in CoolProp."""
 
     def __init__(self, ranges: Sequence[EquationRange], backend: str) -> None:
+        # For each component: T_min, T_max, p_max and the least molar volume.
         rows = [(r.T_min * (1 - _ROUNDING), r.T_max * (1 + _ROUNDING), r.p_max, 1 / r.rho_max) for r in ranges]
-        self._rows, self._backend, self._caveat = np.array(rows).T, backend, ranges[0].density_caveat
+        self._rows = np.array(rows).T
         self._pure = rows[0] if len(rows) == 1 else None
+        self._backend = backend
+        self._if_too_dense = ranges[0].density_warning
         pressures, temperatures = ranges[0].melting() if self._pure and ranges[0].melting else ([], [])
-        self._melting_p, self._melting_T = pressures, [T * (1 - _ROUNDING) for T in temperatures]
+        self._melting_p = pressures
+        self._melting_T = [T * (1 - _ROUNDING) for T in temperatures]
 
     def contain(self, x: Sequence[float], T: float, p: float, rho: float) -> bool:
         """Return True for one state that is surely inside."""
@@ -65,8 +69,8 @@ class EquationLimits:
         if is_inside and np.fmax.reduce(T, initial=0.0) <= T_max.min() and not volume.any():
             return None
         T_min, T_max, p_max, volume = self._at(x, p)
-        outside = (T < T_min) | (T > T_max) | (p > p_max) | (volume.any() and rho * volume > 1)
-        return outside if outside.any() and (outside := outside & ~np.isnan(rho + p)).any() else None
+        outside = ((T < T_min) | (T > T_max) | (p > p_max) | (rho * volume > 1)) & ~np.isnan(rho + p)
+        return outside if outside.any() else None
 
     def excess(self, x: Array, T: Array, p: Array, rho: Array) -> Array | None:
         """Return how far each state is beyond the limits of T and p, in their logarithms; None if none is.
@@ -79,17 +83,19 @@ class EquationLimits:
         beyond: Array = np.log(np.fmax(np.fmax(T_min / T, T / T_max), np.fmax(p / p_max, 1.0) ** 0.1))
         return beyond
 
-    def caveat(self, x: Array, T: Array, p: Array, rho: Array, told: Mask | None = None) -> str | None:
+    def warning(self, x: Array, T: Array, p: Array, rho: Array, told: Mask | None = None) -> str | None:
         """Return the warning for states beyond the limits, unless the user is `told` that they are extrapolations."""
         if (outside := self.outside(x, T, p, rho)) is None:
             return None
         T_min, T_max, p_max, volume, _ = np.broadcast_arrays(*self._at(x, p), T)
-        if self._caveat and (outside & ((p > p_max) | (rho * volume > 1))).any():
-            return self._caveat
-        if told is not None and not (outside := outside & ~told).any():
+        if self._if_too_dense and (outside & ((p > p_max) | (rho * volume > 1))).any():
+            return self._if_too_dense
+        if told is not None:
+            outside = outside & ~told
+        if not outside.any():
             return None
         i = int(outside.argmax())
-        return Caveat.BEYOND_EQUATION.text(
+        return WarningText.BEYOND_EQUATION.text(
             T=T[i],
             p=p[i],
             backend=self._backend,

@@ -15,6 +15,7 @@ from .coolprop.keys import mass_exponent
 from .equilibrium import Equilibrium, Splits
 from .requests import Request
 
+# The miss in the vapour fraction by mass that ends a search.
 _MATCH = 1e-10
 
 
@@ -45,10 +46,10 @@ def at_mass_quality(
     others = {key: values for key, values in request.inputs.items() if key != "Qmass"}
 
     def miss(index: Index, Q: Array) -> Array:
-        own = columns(x, index)
-        splits = flash(own, Request({**Request(others).take(index).inputs, "Q": Q}), Failures()).splits
+        x_part = columns(x, index)
+        splits = flash(x_part, Request({**Request(others).take(index).inputs, "Q": Q}), Failures()).splits
         result = np.full(index.size, np.nan)
-        result[splits.states] = mass_quality(splits, masses, own) - wanted[index][splits.states]
+        result[splits.states] = mass_quality(splits, masses, x_part) - wanted[index][splits.states]
         return result
 
     inside = (wanted > 0) & (wanted < 1)

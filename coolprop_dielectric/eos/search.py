@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -17,6 +18,7 @@ from .equilibrium import Equilibrium, gather
 from .requests import Feed, Request
 
 _BASES = ("molar", "mass")
+# The pairs of inputs that are solved here.
 WITH_DENSITY = [{given, f"D{basis}"} for given in ("T", "P") for basis in _BASES]
 WITH_ENERGY = [{"P", f"{name}{basis}"} for name in "HSU" for basis in _BASES]
 
@@ -26,13 +28,17 @@ _SAME_PHASE = 1e-7
 _SAME_SPLIT = 1e-6
 # The miss that ends a search.
 _CLOSED = 1e-12
+# The scales of the enthalpy, the internal energy and the entropy.
 _SCALES = {"H": 1000 * GAS_CONSTANT, "U": 1000 * GAS_CONSTANT, "S": 3 * GAS_CONSTANT}
-# Trial values, each in the order of rising density. Of ln(p/ρRT): a split is seldom far above the ideal gas's pressure.
+# Trial values of ln(p/ρRT). Like the next three, they are in the order of rising density.
 _LN_Z = np.array([[-42.0, -25.0, -15.0, -10.0, -7.0, -5.0, -3.5, -2.3, -1.6, -1.0, -0.6, -0.3, 0.0, 1.0, 2.5, 5.5]]).T
-# Of ln(T/Tc) for one phase, and of ln T around that phase's for a split.
+# Trial values of ln(T/Tc), for one phase.
 _LN_T = np.concatenate([np.linspace(6.0, 1.0, 11), np.linspace(0.8, -1.6, 25)])[:, None]
+# Trial values of ln T for a split, from that one phase's.
 _LN_T_AROUND = np.array([[0.8, 0.5, 0.3, 0.15, 0.07, 0.03, 0.0, -0.03, -0.07, -0.15, -0.3, -0.5]]).T
+# Trial values of the vapour fraction.
 _Q = np.array([[1.0], [0.0]])
+# The parts of those lists that are tried in turn, the likeliest first, since a tested flash is costly.
 _WINDOWS = {
     "P": (slice(7, 13), slice(0, 9), slice(11, None)),
     "T": (slice(3, 9), slice(0, 5), slice(7, None)),
@@ -51,21 +57,22 @@ def solve(backend: Backend, feed: Feed, request: Request) -> Equilibrium:
     """
     search, every = _FlashSearch(backend, feed, request), np.arange(request.size)
     if search.given == "T":
-        T, other = request.inputs["T"], "P"
-        alone = np.log(backend.evaluate(feed, T, search.target, ["P"])[0])
+        unknown, T = "P", request.inputs["T"]
+        as_one_phase = np.log(backend.evaluate(feed, T, search.target, ["P"])[0])
         trials = np.log(search.target * backend.gas_constant(feed) * T) + _LN_Z
     else:
-        critical, other = np.array([constants(name).T_critical for name in feed.names]) @ feed.x, "T"
-        alone = search.find(every, other, np.log(critical) + _LN_T, tested=False)
-        trials = alone + _LN_T_AROUND
-    search.keep(every, other, alone, _SAME_PHASE)
-    is_pure, search.is_narrow[:] = feed.x.max(axis=0) > _NEARLY_PURE, False
+        unknown, T_critical = "T", np.array([constants(name).T_critical for name in feed.names]) @ feed.x
+        as_one_phase = search.find(every, unknown, np.log(T_critical) + _LN_T, tested=False)
+        trials = as_one_phase + _LN_T_AROUND
+    search.keep(every, unknown, as_one_phase, _SAME_PHASE)
     if request.phase:
         return search.result()
-    # `is_narrow` is filled in by the attempt before its own.
-    for key, which in (("Q", is_pure), (other, np.isfinite(trials[0])), ("Q", search.is_narrow)):
-        if (index := np.flatnonzero(search.is_open & which)).size:
-            search.keep(index, key, search.find(index, key, _Q if key == "Q" else trials[:, index]), _SAME_SPLIT)
+
+    nearly_pure = np.flatnonzero(search.is_open & (feed.x.max(axis=0) > _NEARLY_PURE))
+    search.keep(nearly_pure, "Q", search.find(nearly_pure, "Q", _Q), _SAME_SPLIT)
+    others = np.flatnonzero(search.is_open & np.isfinite(trials[0]))
+    narrow = search.keep(others, unknown, search.find(others, unknown, trials[:, others]), _SAME_SPLIT)
+    search.keep(narrow, "Q", search.find(narrow, "Q", _Q), _SAME_SPLIT)
     return search.result()
 
 
@@ -76,31 +83,39 @@ class _FlashSearch:
         self._backend, self._feed, self._request = backend, feed, request
         self.given = "T" if "T" in request.inputs else "P"
         (key,) = request.inputs.keys() - {self.given}
-        self._key, self.target = f"{key[0]}molar", request.inputs[key]
+        # The property that is to be matched, for a mole.
+        self._key = f"{key[0]}molar"
+        self.target = request.inputs[key]
         if key != self._key:
             mass = np.array([backend.molar_mass(name) for name in feed.names]) @ feed.x
             self.target = self.target / mass if key == "Dmass" else self.target * mass
-        self._read = () if self._key == "Dmolar" else (self._key,)
+        self._is_density = self._key == "Dmolar"
         self._parts: list[tuple[Index, Equilibrium]] = []
-        self._failures, vacuum = Failures(), (self.target == 0) & (not self._read)
-        self._failures.add(vacuum, request.no_state(backend.traits, Fault.VACUUM))
-        self.is_open, self.is_narrow = ~vacuum, np.zeros(request.size, dtype=bool)
+        self._failures = Failures()
+        # The states that are not solved yet.
+        self.is_open = np.ones(request.size, dtype=bool)
+        if self._is_density:
+            self.is_open = self.target != 0
+            self._failures.add(~self.is_open, request.no_state(backend.traits, Fault.VACUUM))
 
     def _flash(
         self, index: Index, key: str, values: Array, tested: bool, outputs: tuple[str, ...] = ()
     ) -> tuple[Equilibrium, Array]:
-        """Also return the excess, which rises with the density and is nearly linear in what is tried."""
+        """Also return the excess over the target, which rises with the density and is nearly linear in `values`."""
         inputs = {self.given: self._request.inputs[self.given][index], key: values if key == "Q" else np.exp(values)}
-        request = Request(inputs, self._request.phase, (*outputs, *self._read), tested=tested)
-        found, target = self._backend.flash(self._feed.take(index), request), self.target[index]
-        if self._read:
-            return found, (target - found.outputs[self._key]) / _SCALES[self._key[0]]
-        return found, 1 - target / found.rho if key == "Q" else np.log(found.rho / target)
+        if not self._is_density:
+            outputs += (self._key,)
+        request = Request(inputs, self._request.phase, outputs, tested=tested)
+        flashed, target = self._backend.flash(self._feed.take(index), request), self.target[index]
+        if not self._is_density:
+            return flashed, (target - flashed.outputs[self._key]) / _SCALES[self._key[0]]
+        return flashed, 1 - target / flashed.rho if key == "Q" else np.log(flashed.rho / target)
 
     def find(self, index: Index, key: str, trials: Array, tested: bool = True) -> Array:
-        """A tested flash is costly, so the likely trials come first."""
+        """Return the value of `key` at which each of the states `index` has the property, or NaN."""
         root, trials = np.full(index.size, np.nan), np.broadcast_to(trials, (len(trials), index.size))
-        for rows in _WINDOWS[key] if tested else (slice(None),):
+        windows = _WINDOWS[key] if tested else [slice(None)]
+        for rows in windows:
             if (left := np.flatnonzero(np.isnan(root))).size:
                 root[left] = find_crossing(partial(self._excess, index[left], key, tested), trials[rows, left], _CLOSED)
         return root
@@ -108,26 +123,31 @@ class _FlashSearch:
     def _excess(self, index: Index, key: str, tested: bool, some: Index, values: Array) -> Array:
         return self._flash(index[some], key, values, tested)[1]
 
-    def keep(self, index: Index, key: str, values: Array, tolerance: float) -> None:
-        """Record the states whose flash at `values` has the property."""
+    def keep(self, index: Index, key: str, values: Array, tolerance: float) -> Index:
+        """Record the states whose flash at `values` has the property.
+
+        Return those of the others that boil within too narrow a range of `key`: the search ended at a jump, or
+        between two phases that are alike.
+        """
         usable = np.isfinite(values) & self.is_open[index]
         if not (index := index[usable]).size:
-            return
-        found, excess = self._flash(index, key, values[usable], True, tuple(self._request.outputs))
-        same, splits = np.abs(excess) < tolerance, found.splits
-        failed = np.flatnonzero(np.isnan(found.rho))
-        self._failures.adopt_from_part(index[failed], found.failures, failed)
-        kept = np.where(same, 1.0, np.nan)
-        numbers = kept * found.T, kept * found.p, kept * (found.rho if self._read else self.target[index])
-        outputs = {key: kept * values for key, values in found.outputs.items()}
-        own = Equilibrium(
-            *numbers, found.gas_constant, Failures(), splits.take(same[splits.states]), outputs, found.output_errors
-        )
-        self._parts.append((index, own))
-        self.is_open[index[same]], self.is_narrow[index] = False, ~np.isnan(found.rho)
-        self.is_narrow[index[splits.states]] = np.abs(splits.x_vapor - splits.x_liquid).max(axis=0) < _ALIKE
+            return index
+        flashed, excess = self._flash(index, key, values[usable], True, tuple(self._request.outputs))
+        matches, splits = np.abs(excess) < tolerance, flashed.splits
+        failed = np.flatnonzero(np.isnan(flashed.rho))
+        self._failures.adopt_from_part(index[failed], flashed.failures, failed)
+        if self._is_density:
+            flashed = replace(flashed, rho=self.target[index])
+        matching = flashed.without(np.flatnonzero(~matches), Failures(), inputs=())
+        self._parts.append((index, replace(matching, failures=Failures())))
+        self.is_open[index[matches]] = False
+
+        is_narrow = np.ones(index.size, dtype=bool)
+        is_narrow[failed] = False
+        is_narrow[splits.states] = np.abs(splits.x_vapor - splits.x_liquid).max(axis=0) < _ALIKE
+        return index[is_narrow & ~matches]
 
     def result(self) -> Equilibrium:
-        what = "value" if self._read else "density"
+        what = "density" if self._is_density else "value"
         self._failures.add(self.is_open, self._request.no_state(self._backend.traits, Fault.NOT_FOUND, what=what))
         return gather(self._request, len(self._feed.names), self._parts, self._failures)

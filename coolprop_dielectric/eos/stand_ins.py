@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Mapping
 from functools import lru_cache
+from itertools import combinations
 from typing import NamedTuple
 
 import numpy as np
@@ -12,12 +13,44 @@ from .._base.arrays import Array, Index, Mask, Selection, among, columns
 from .._base.caches import clearable
 from .._base.coolprop_versions import too_old_for
 from .._base.failures import Failures
-from .._base.messages import Fault, Sentence
-from .advice import remedies
+from .._base.messages import Advice, Fault, Sentence
+from ..catalogue import registry
+from ..catalogue.records import WATERS
+from ..composition import solutions
 from .backend import Backend
+from .coolprop import pool
 from .requests import Feed, Names, Unsupported
-from .traits import DEFAULT
+from .traits import DEFAULT, TRAITS
 
+
+def _may_split(names: Names) -> bool:
+    """A cubic with no parameter takes these for one liquid: a pair that is known to split, or water or its like."""
+    catalogue = registry.current()
+    pairs = (catalogue.pairs.get(frozenset(pair), {}) for pair in combinations(names, 2))
+    records = [catalogue.fluids[name].default for name in names if name in catalogue.fluids]
+    is_hydrogen_bonded = any(record.fluid in WATERS or record.component.mixes_with_water for record in records)
+    return len(names) > 1 and (is_hydrogen_bonded or any("phase_split" in blocks for blocks in pairs))
+
+
+def _other_backends(backend: Backend, names: Names) -> str:
+    """Return which other backends can mix these components, or nothing. Each is tried before it is offered."""
+
+    def has(traits_name: str) -> bool:
+        return pool.unsupported_reason(pool.Engine(TRAITS[traits_name]), names) is None
+
+    fluids, ways = registry.current().fluids, []
+    if solutions.is_liquid_of(names):
+        ways.append(Advice.USE_INCOMP.text())
+    if backend.traits is not DEFAULT and has(DEFAULT.name):
+        ways.append(Advice.USE_BACKEND.text(backend=DEFAULT.name))
+    if not backend.traits.is_saft and all(name in fluids and fluids[name].saft for name in names):
+        ways.append(Advice.USE_BACKEND.text(backend="PCPSAFT"))
+    if not backend.traits.is_cubic and has("PR") and not _may_split(names):
+        ways.append(Advice.USE_CUBIC.text())
+    return Advice.OTHER_BACKENDS.text(ways="; or ".join(ways)) if ways else ""
+
+
+# The mole fraction from which a feed is searched for states that have only one component.
 _NEARLY_PURE = 1 - 1e-9
 # Neopentane is conventionally reported with its nearest isomer.
 _USUAL_STAND_INS = {"Neopentane": "Isopentane"}
@@ -43,8 +76,8 @@ class FeedGroup(NamedTuple):
 
     def unfold(self, fractions: Array, index: Index) -> Array:
         """Return the mole fractions of a phase of the states `index`, in the user's components."""
-        own = columns(self.x, index)
-        return np.where(own > 0, fractions[self.slots] * (own / columns(self.feed.x, index)[self.slots]), 0.0)
+        x_given = columns(self.x, index)
+        return np.where(x_given > 0, fractions[self.slots] * (x_given / columns(self.feed.x, index)[self.slots]), 0.0)
 
     def fold(self, x: Array) -> Feed:
         """Return mole fractions in the user's components as the backend sees them."""
@@ -70,6 +103,18 @@ def _some(states: Selection, where: Mask) -> Selection:
     return states if where.all() else among(states, where)
 
 
+# How much of a component an analysis has.
+_ABSENT, _TRACE, _MAIN = range(3)
+
+
+class _SharedFeed(NamedTuple):
+    """Patterns of analysis that have the same stand-ins, and whose components the backend can take all together."""
+
+    stand_ins: dict[str, str]
+    components: set[str]
+    patterns: list[int]
+
+
 def groups(
     backend: Backend,
     estimated: Backend | None,
@@ -79,50 +124,54 @@ def groups(
     limit: float,
     failures: Failures | None,
 ) -> list[FeedGroup]:
-    """Sort the `states`, whose mole fractions are `x`.
+    """Sort the `states`, whose mole fractions are `x`. A fraction up to `limit` is a trace.
 
     An analysis that neither the backend nor the one with `estimated` pairs can take is noted in `failures`, or raises
     if there are none.
     """
-    if not backend.refusal(names):
+    if not backend.unsupported_reason(names):
         return [FeedGroup(states, Feed(names, x), x, list(range(len(names))))]
-    kinds = np.ascontiguousarray(((x > 0).astype(np.uint8) + (x > limit)).T)
-    _, first, kind_of = np.unique(kinds.view(f"V{len(names)}").ravel(), return_index=True, return_inverse=True)
-    # By their stand-ins: the components present, and the kinds of analysis, that can share one feed.
-    shared: list[tuple[dict[str, str], set[str], list[int]]] = []
-    found = []
-    for k, kind in enumerate(kinds[first].tolist()):
-        present = tuple(name for name, level in zip(names, kind, strict=True) if level)
-        traces = frozenset(name for name, level in zip(names, kind, strict=True) if level < 2)
+    # An analysis's pattern says of each component whether it is absent, a trace or a main one. Viewed as one string of
+    # bytes, the patterns sort quickly.
+    levels = np.ascontiguousarray(((x > 0).astype(np.uint8) + (x > limit)).T)
+    _, first, pattern_of = np.unique(levels.view(f"V{len(names)}").ravel(), return_index=True, return_inverse=True)
+    feeds: list[_SharedFeed] = []
+    result = []
+    for number, pattern in enumerate(levels[first].tolist()):
+        present = tuple(name for name, level in zip(names, pattern, strict=True) if level != _ABSENT)
+        traces = frozenset(name for name, level in zip(names, pattern, strict=True) if level != _MAIN)
         try:
-            chosen = _stand_ins(backend, present, traces) if backend.refusal(present) else {}
+            chosen = _stand_ins(backend, present, traces) if backend.unsupported_reason(present) else {}
         except ValueError as error:
             if isinstance(error, Unsupported) and estimated and estimated.mixture(present):
-                found.append(_group(names, x, states, kind_of == k, {*present}, {})._replace(unpaired=error.sentence))
+                group = _group(names, x, states, pattern_of == number, set(present), {})
+                result.append(group._replace(unpaired=error.sentence))
             elif failures is None:
                 raise
             else:
-                failures.add(among(states, kind_of == k), str(error))
+                failures.add(among(states, pattern_of == number), str(error))
             continue
-        for stand_ins, others, members in shared:
-            if stand_ins == chosen and not backend.refusal(_counted(names, others | {*present}, chosen)):
-                others.update(present)
-                members.append(k)
+        for feed in feeds:
+            if feed.stand_ins == chosen and not backend.unsupported_reason(
+                _counted(names, feed.components | {*present}, chosen)
+            ):
+                feed.components.update(present)
+                feed.patterns.append(number)
                 break
         else:
-            shared.append((chosen, set(present), [k]))
+            feeds.append(_SharedFeed(chosen, set(present), [number]))
 
-    for stand_ins, others, members in shared:
-        found.append(_group(names, x, states, np.isin(kind_of, members), others, stand_ins))
-    return found
+    for feed in feeds:
+        result.append(_group(names, x, states, np.isin(pattern_of, feed.patterns), feed.components, feed.stand_ins))
+    return result
 
 
 def _group(
     names: Names, x: Array, states: Selection, where: Mask, present: set[str], stand_ins: dict[str, str]
 ) -> FeedGroup:
-    counted, own = _counted(names, present, stand_ins), columns(x, where)
+    counted, x_given = _counted(names, present, stand_ins), columns(x, where)
     slots = [counted.index(stand_ins.get(name, name)) if name in present else 0 for name in names]
-    return FeedGroup(_some(states, where), _folded(counted, slots, own), own, slots, stand_ins)
+    return FeedGroup(_some(states, where), _folded(counted, slots, x_given), x_given, slots, stand_ins)
 
 
 def _folded(counted: Names, slots: list[int], x: Array) -> Feed:
@@ -133,6 +182,7 @@ def _folded(counted: Names, slots: list[int], x: Array) -> Feed:
 
 
 def _counted(names: Names, present: set[str], stand_ins: dict[str, str]) -> Names:
+    """Return the components that the backend is given, each once."""
     return tuple(dict.fromkeys(stand_ins.get(name, name) for name in names if name in present))
 
 
@@ -151,7 +201,7 @@ def _stand_ins(backend: Backend, names: Names, traces: frozenset[str]) -> dict[s
         stand_in = next(usable, None) if name in traces else None
         if stand_in is None:
             needed = tuple(other for other in names if other == name or other not in traces)
-            raise Unsupported(obstacle.with_advice(remedies(backend, needed)))
+            raise Unsupported(obstacle.with_advice(_other_backends(backend, needed)))
         stand_ins[name] = stand_in
         if stand_in not in kept:
             kept.append(stand_in)
@@ -159,7 +209,8 @@ def _stand_ins(backend: Backend, names: Names, traces: frozenset[str]) -> dict[s
 
 
 def _obstacle(backend: Backend, name: str, kept: list[str]) -> Sentence | None:
-    if reason := backend.refusal((name,)):
+    """Return why the backend cannot add this fluid to those that are `kept`, or None if it can."""
+    if reason := backend.unsupported_reason((name,)):
         if reason in (too_old_for(backend.traits.name), too_old_for(name)):
             return Fault.NEEDS_NEWER_COOLPROP.sentence(detail=reason)
         if backend.traits is DEFAULT and not backend.component(name).liquid_density:
@@ -167,7 +218,7 @@ def _obstacle(backend: Backend, name: str, kept: list[str]) -> Sentence | None:
         detail = "" if "not found" in reason else f" ({reason.strip()})"
         return Fault.FLUID_NOT_IN_BACKEND.sentence(backend=backend.traits.name, name=name, detail=detail)
     for other in kept:
-        if other != name and backend.refusal((other, name)):
+        if other != name and backend.unsupported_reason((other, name)):
             return Fault.NO_PAIR.sentence(backend=backend.traits.name, first=other, second=name)
     return None
 
@@ -178,5 +229,7 @@ def _candidates(backend: Backend, name: str, kept: list[str]) -> list[str]:
         target = backend.critical_point(name)[0]
     except ValueError:
         return []
-    pool = sorted({*_WELL_PAIRED, *kept} - {"Water"}, key=lambda other: abs(backend.critical_point(other)[0] - target))
-    return [_USUAL_STAND_INS[name], *pool] if name in _USUAL_STAND_INS else pool
+    nearest = sorted(
+        {*_WELL_PAIRED, *kept} - {"Water"}, key=lambda other: abs(backend.critical_point(other)[0] - target)
+    )
+    return [_USUAL_STAND_INS[name], *nearest] if name in _USUAL_STAND_INS else nearest

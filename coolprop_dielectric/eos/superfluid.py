@@ -64,14 +64,14 @@ def density_error(T: Array, rho: Array) -> Array:
     return np.where(is_too_cold(T), np.where(rho > constants(HELIUM).rho_critical, _OF_LIQUID, of_vapor), 0.0)
 
 
-def mend(request: Request, found: Equilibrium) -> Equilibrium:
-    """Return `found`, with the saturated states below the lambda point solved here, and the other cold ones refused."""
-    inputs, is_cold = request.inputs, is_too_cold(found.T)
+def mend(request: Request, flashed: Equilibrium) -> Equilibrium:
+    """Return `flashed`, with the saturated states below the lambda point solved here, and other cold ones refused."""
+    inputs, is_cold = request.inputs, is_too_cold(flashed.T)
     if "P" in inputs and "T" not in inputs and (inputs.keys() & {"Q", "Qmass"}):
         is_cold |= inputs["P"] < dome(REFERENCE, HELIUM).nodes[0].p_bubble * (1 - _ROUNDING)
     if not (index := np.flatnonzero(is_cold)).size:
-        return found
-    warm = replace(found, splits=found.splits.take(~is_cold[found.splits.states]))
+        return flashed
+    warm = replace(flashed, splits=flashed.splits.take(~is_cold[flashed.splits.states]))
     return gather(request, 1, [(ALL, warm), (index, _saturated(request.take(index)))])
 
 
@@ -79,12 +79,11 @@ def _saturated(request: Request) -> Equilibrium:
     inputs, nothing, failures = request.inputs, np.full(request.size, np.nan), Failures()
     Q = inputs.get("Q", inputs.get("Qmass", nothing))
     temperatures, ln_pressures = _vapor_pressure_table()
-    T = (
-        inputs["T"]
-        if "T" in inputs
-        else np.interp(np.log(inputs.get("P", nothing)), ln_pressures, temperatures, np.nan)
-    )
-    p = inputs["P"] if "P" in inputs else np.exp(np.interp(blank_like(T, Q), temperatures, ln_pressures, np.nan))
+    T, p = inputs.get("T", nothing), inputs.get("P", nothing)
+    if "T" not in inputs:
+        T = np.interp(np.log(p), ln_pressures, temperatures, left=np.nan)
+    if "P" not in inputs:
+        p = np.exp(np.interp(blank_like(T, Q), temperatures, ln_pressures, left=np.nan))
     liquid = Polynomial(_DENSITY)(np.sqrt(np.maximum(T_LAMBDA - T, 0.0)))
     # The vapour's second virial coefficient is CoolProp's at the lambda point, and is taken to go as 1/T.
     edge = dome(REFERENCE, HELIUM).nodes[0]

@@ -8,6 +8,7 @@ from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 from itertools import compress
+from typing import NamedTuple
 
 import numpy as np
 
@@ -15,13 +16,13 @@ from .._base.arrays import ALL, Array, Mask, average, blank_like, columns
 from .._base.errors import CompositionWarning
 from .._base.failures import Failures, RefusedError
 from .._base.lazy import lazy
-from .._base.messages import Caveat, Fault
+from .._base.messages import Fault, WarningText
 from . import mass_units, stand_ins, superfluid
 from .backend import Backend
 from .backends.estimated_pairs import EstimatedPairs
 from .coolprop.dome import Dome, dome
 from .coolprop.keys import input_pair
-from .coolprop.pool import REFERENCE, Analysis, Engine, refusal
+from .coolprop.pool import REFERENCE, Analysis, Engine, unsupported_reason
 from .coolprop.root_checks import is_false_root
 from .equilibrium import Equilibrium, Splits, gather
 from .interpolation import routes
@@ -32,14 +33,24 @@ from .requests import PRESSURE_AND_SLOPES, Feed, Fractions, Keys, Names, Point, 
 from .stand_ins import FeedGroup
 
 _DENSITY_SLOPES = ("d(Dmolar)/d(T)|P", "d(Dmolar)/d(P)|T")
-# T over the critical temperature, where a saturation line is drawn from flashes.
+# The values of T over the critical temperature at which a pure fluid's saturation line is drawn.
 _ALONG_PURE = 1 - np.linspace(0.9, 1e-3, 200) ** 2
+# The same for a mixture that is left to CoolProp's flash.
 _ALONG_MIXTURE = np.linspace(0.3, 2.0, 300)
 
 
+class _Constants(NamedTuple):
+    """One value a component, and NaN where it is not known."""
+
+    T_critical: Array
+    rho_critical: Array
+    p_critical: Array
+    molar_mass: Array
+
+
 def _above_lambda_point(solver: PointSolver, a: float, b: float) -> Point | None:
-    found = solver(a, b)
-    return found if found and found[0] >= superfluid.T_LAMBDA else None
+    point = solver(a, b)
+    return point if point and point[0] >= superfluid.T_LAMBDA else None
 
 
 class EquationOfState:
@@ -61,27 +72,26 @@ class EquationOfState:
         """The backend's name for the fluid, if it is pure or pseudo-pure there."""
         if len(self.names) == 1:
             return self.names[0]
-        return self._blend if self._blend and not self.backend.refusal((self._blend,)) else None
+        return self._blend if self._blend and not self.backend.unsupported_reason((self._blend,)) else None
 
     @lazy
-    def _constants(self) -> Array:
-        """Rows of the critical temperature, density and pressure, and of the molar mass."""
+    def _constants(self) -> _Constants:
         names = [self.pure_name] * len(self.names) if self.pure_name else self.names
         rows = np.full((4, len(names)), np.nan)
         for column, name in zip(rows.T, names, strict=True):
             with suppress(ValueError):
                 column[3] = self.backend.molar_mass(name)
                 column[:3] = self.backend.critical_point(name)
-        return rows
+        return _Constants(*rows)
 
     def molar_mass(self, x: Array) -> Array:
-        if unknown := list(compress(self.names, np.isnan(self._constants[3]))):
+        if unknown := list(compress(self.names, np.isnan(self._constants.molar_mass))):
             raise RefusedError(Fault.NO_MOLAR_MASS, name=unknown[0])
-        return average(self._constants[3], x)
+        return average(self._constants.molar_mass, x)
 
     def reduce(self, x: Array, T: Array, rho: Array) -> tuple[Array, Array]:
         """Return T and ρ over their critical values, which for a mixture are mole-fraction averages."""
-        return T / average(self._constants[0], x), rho * average(1 / self._constants[1], x)
+        return T / average(self._constants.T_critical, x), rho * average(1 / self._constants.rho_critical, x)
 
     @lazy
     def limits(self) -> EquationLimits:
@@ -97,12 +107,12 @@ class EquationOfState:
 
     def single_phases(self, x: Array, T: Array, p: Array, rho: Array) -> PhaseCodes:
         """Return each state's code as one phase. A mixture's critical pressure is not known, and is not used."""
-        p_critical = self._constants[2, 0] if self.pure_name else np.inf
+        p_critical = self._constants.p_critical[0] if self.pure_name else np.inf
         return single_phases(*self.reduce(x, T, rho), p >= p_critical)
 
     def critical_point(self, x: Array) -> tuple[Array, Array]:
         """Return the critical temperature and molar volume, which for a mixture are mole-fraction averages."""
-        return average(self._constants[0], x), average(1 / self._constants[1], x)
+        return average(self._constants.T_critical, x), average(1 / self._constants.rho_critical, x)
 
     def critical_point_of(self, name: str) -> tuple[float, float]:
         """Return a pure fluid's critical temperature and molar volume."""
@@ -116,20 +126,20 @@ class EquationOfState:
     @staticmethod
     def vapor_pressure(name: str, T: Array) -> Array:
         """Return a pure fluid's, continued beyond the ends of its line. One with no equation counts as not volatile."""
-        return np.zeros(T.size) if refusal(REFERENCE, (name,)) else dome(REFERENCE, name).vapor_pressure(T)
+        return np.zeros(T.size) if unsupported_reason(REFERENCE, (name,)) else dome(REFERENCE, name).vapor_pressure(T)
 
     @lazy
     def _dome(self) -> Dome | None:
         """A pure fluid's saturation line, by its reference equation."""
         name = self.pure_name
-        return None if not name or refusal(REFERENCE, (name,)) else dome(REFERENCE, name)
+        return None if not name or unsupported_reason(REFERENCE, (name,)) else dome(REFERENCE, name)
 
     def is_inside_dome(self, T: Array, rho: Array, margin: float) -> Mask:
         return self._dome.contains(T, rho, margin) if self._dome else np.zeros(T.size, dtype=bool)
 
     def is_false_root(self, x: Sequence[float], T: float, rho: float) -> bool:
         """Return whether a state that was solved elsewhere lies on a part of the isotherm that no fluid has."""
-        if not self.backend.traits.takes_patches or self.may_have_stand_ins or rho <= 0:
+        if not self.backend.traits.is_smooth or self.may_have_stand_ins or rho <= 0:
             return False
         if self._dome and rho < self._dome.densest and self._dome.is_clear(T, rho, 0.01):
             return False
@@ -145,23 +155,23 @@ class EquationOfState:
         input_pair(*request.inputs)
         failures = Failures(earlier)
         if "Qmass" in request.inputs and not self.pure_name and request.inputs.keys() & {"T", "P"}:
-            return mass_units.at_mass_quality(self.flash, self._constants[3], x, request, failures)
+            return mass_units.at_mass_quality(self.flash, self._constants.molar_mass, x, request, failures)
         groups = self._groups(x, *request.inputs.values(), failures=failures)
-        found = gather(request, len(self.names), [(g.states, self._flash(g, request)) for g in groups], failures)
-        if request.with_phases and found.splits.states.size and self.pure_name and len(self.names) > 1:
-            return replace(found, splits=self._split_blend(x, found))
-        return found
+        flashed = gather(request, len(self.names), [(g.states, self._flash(g, request)) for g in groups], failures)
+        if request.with_phases and flashed.splits.states.size and self.pure_name and len(self.names) > 1:
+            return replace(flashed, splits=self._split_blend(x, flashed))
+        return flashed
 
     def _flash(self, group: FeedGroup, request: Request) -> Equilibrium:
         """Return one group's states, in the user's components and with their masses."""
-        own = request if group.states is ALL else request.take(group.states)
+        part = request if group.states is ALL else request.take(group.states)
         ratio = self._mass_ratio(group)
         if group.unpaired and self._estimated:
-            return self._estimated.gases(group.feed, own, group.unpaired)
-        found = routes.solve(self.backend, group.feed, own if ratio is None else mass_units.for_backend(own, ratio))
+            return self._estimated.gases(group.feed, part, group.unpaired)
+        flashed = routes.solve(self.backend, group.feed, part if ratio is None else mass_units.for_backend(part, ratio))
         if group.feed.names == (superfluid.HELIUM,):
-            found = superfluid.mend(own, found)
-        splits, outputs = found.splits, dict(found.outputs)
+            flashed = superfluid.mend(part, flashed)
+        splits, outputs = flashed.splits, dict(flashed.outputs)
         if ratio is not None:
             outputs = {key: mass_units.from_backend(key, values, ratio) for key, values in outputs.items()}
         if splits.states.size:
@@ -173,17 +183,20 @@ class EquationOfState:
             if "Q" in outputs:
                 outputs["Q"][splits.states] = splits.quality
             if "Qmass" in outputs and not self.pure_name:
-                outputs["Qmass"][splits.states] = mass_units.mass_quality(splits, self._constants[3], group.x)
-        notes = [
-            Caveat.STAND_IN.text(backend=self.backend.traits.name, name=name, stand_in=stand_in)
+                outputs["Qmass"][splits.states] = mass_units.mass_quality(splits, self._constants.molar_mass, group.x)
+        messages = [
+            WarningText.STAND_IN.text(backend=self.backend.traits.name, name=name, stand_in=stand_in)
             for name, stand_in in group.stand_ins.items()
         ]
-        notices = *((note, CompositionWarning) for note in notes), *self.backend.notices(group.feed.names, own)
-        return replace(found, splits=splits, outputs=outputs, notices=notices)
+        warnings = (
+            *((message, CompositionWarning) for message in messages),
+            *self.backend.warnings(group.feed.names, part),
+        )
+        return replace(flashed, splits=splits, outputs=outputs, warnings=warnings)
 
     @lazy
     def may_have_stand_ins(self) -> bool:
-        return not self.pure_name and bool(self.backend.refusal(self.names))
+        return not self.pure_name and bool(self.backend.unsupported_reason(self.names))
 
     def groups_with_stand_ins(self, x: Array, T: Array, rho: Array) -> list[FeedGroup]:
         return [group for group in self._groups(x, T, rho, failures=Failures()) if group.stand_ins]
@@ -200,10 +213,9 @@ class EquationOfState:
             return None
         error = np.zeros(T.size)
         for group in self._groups(x, T, rho, failures=Failures()):
-            if (
-                own := self._backend_of(group).density_error(group.feed, T[group.states], rho[group.states])
-            ) is not None:
-                error[group.states] = own
+            of_group = self._backend_of(group).density_error(group.feed, T[group.states], rho[group.states])
+            if of_group is not None:
+                error[group.states] = of_group
         return error if error.any() else None
 
     def _backend_of(self, group: FeedGroup) -> Backend:
@@ -216,15 +228,16 @@ class EquationOfState:
         counted: Array = np.array([self.backend.molar_mass(name) for name in group.feed.names]) @ group.feed.x
         return self.molar_mass(group.x) / counted
 
-    def _split_blend(self, x: Array, found: Equilibrium) -> Splits:
-        own, components = found.splits, EquationOfState(self.backend, self.names, None, self._trace_limit)
+    def _split_blend(self, x: Array, flashed: Equilibrium) -> Splits:
+        """Return a pseudo-pure fluid's splits, with the phases that its components have at the same p and Q."""
+        pseudo, components = flashed.splits, EquationOfState(self.backend, self.names, None, self._trace_limit)
         try:
             real = components.flash(
-                columns(x, own.states), Request({"P": found.p[own.states], "Q": own.quality})
+                columns(x, pseudo.states), Request({"P": flashed.p[pseudo.states], "Q": pseudo.quality})
             ).splits
         except ValueError:
             real = Splits.none(len(self.names))
-        return own.with_real_phases(real)
+        return pseudo.with_real_phases(real)
 
     def point_solver(self, x: Fractions, keys: Keys, phase: str | None) -> PointSolver | None:
         """Return a function for the single states of which `flash` would have no notice."""
@@ -244,10 +257,10 @@ class EquationOfState:
             raise ValueError(str(group.unpaired))
         if mixture := self.backend.mixture(group.feed.names):
             return stable_line(mixture.splitting, group.feed.x, Q)
-        T = (self._constants[0] @ x) * (_ALONG_PURE if len(group.feed.names) == 1 else _ALONG_MIXTURE)
-        found = self.flash(x, Request({"T": T, "Q": np.full(T.size, Q)}))
-        outside = self.limits.outside(x, T, found.p, blank_like(0.0, found.rho))
-        return T, found.p if outside is None else np.where(outside, np.nan, found.p)
+        T = (self._constants.T_critical @ x) * (_ALONG_PURE if len(group.feed.names) == 1 else _ALONG_MIXTURE)
+        flashed = self.flash(x, Request({"T": T, "Q": np.full(T.size, Q)}))
+        outside = self.limits.outside(x, T, flashed.p, blank_like(0.0, flashed.rho))
+        return T, flashed.p if outside is None else np.where(outside, np.nan, flashed.p)
 
     def evaluate(self, x: Array, T: Array, rho: Array, keys: Sequence[str]) -> Array:
         """Return one row a key, for homogeneous states."""
@@ -274,15 +287,15 @@ class EquationOfState:
     def pure_density(self, component: int, T: Array, p: Array) -> Array:
         """Return the stable phase's ρ and its slopes, or the liquid's where the pure fluid would be solid."""
         feed = Feed((self.names[component],), np.ones((1, 1)))
-        if reason := self.backend.refusal(feed.names):
+        if reason := self.backend.unsupported_reason(feed.names):
             name = self.backend.traits.name
             raise ValueError(f"this mixing rule needs pure {feed.names[0]}, which {name} lacks: {reason}")
         values = np.full((3, T.size), np.nan)
         for phase in (None, "liquid"):
             index = np.flatnonzero((p > 0) & np.isnan(values[0]))
             if index.size:
-                found = self.backend.flash(feed, Request({"T": T[index], "P": p[index]}, phase, _DENSITY_SLOPES))
-                values[:, index] = found.rho, *found.outputs.values()
+                flashed = self.backend.flash(feed, Request({"T": T[index], "P": p[index]}, phase, _DENSITY_SLOPES))
+                values[:, index] = flashed.rho, *flashed.outputs.values()
         return values
 
     def _groups(self, x: Array, *inputs: Array, failures: Failures) -> list[FeedGroup]:
@@ -302,5 +315,11 @@ class EquationOfState:
         # A stand-in brings pairs of its own.
         for names in {group.feed.names for group in groups if group.stand_ins}:
             self.backend.refresh(names)
-        # A pure fluid has its own gas constant and saturation line, which the mixture's equation would miss.
-        return [part for g in groups for part in (g.pure_apart() if self.backend.mixture(g.feed.names) else [g])]
+        parts: list[FeedGroup] = []
+        for group in groups:
+            if self.backend.mixture(group.feed.names):
+                # A pure fluid has its own gas constant and saturation line, which the mixture's equation would miss.
+                parts += group.pure_apart()
+            else:
+                parts.append(group)
+        return parts

@@ -19,8 +19,8 @@ class Traits:
     can_impose_phase: bool = True
     has_slopes: bool = True
     has_saturation_slopes: bool = True
-    # Whether its density is smooth enough, and known well enough, for patches.
-    takes_patches: bool = False
+    # Whether its density is smooth enough, and known well enough, to be interpolated and to have its roots checked.
+    is_smooth: bool = False
     # Whether its binary parameters come from CoolProp's library, which a user can change.
     has_library_pairs: bool = False
     # Whether it has pure fluids' equations of its own, with one range of T and p for all.
@@ -42,15 +42,15 @@ class Traits:
 
 _MULTIFLUID = ".backends.multifluid:MultiFluidBackend"
 _COOLPROP = ".backends.coolprop:CoolPropBackend"
-DEFAULT = Traits("HEOS", _MULTIFLUID, is_reference=True, takes_patches=True, has_library_pairs=True)
+DEFAULT = Traits("HEOS", _MULTIFLUID, is_reference=True, is_smooth=True, has_library_pairs=True)
 TRAITS = {
     traits.name: traits
     for traits in (
         DEFAULT,
-        Traits("GERG2008", _MULTIFLUID, is_reference=True, takes_patches=True, is_gerg=True),
-        Traits("GERG2004", _MULTIFLUID, is_reference=True, takes_patches=True, is_gerg=True),
-        Traits("PR", _COOLPROP, cubic_critical_Z=0.3074, takes_patches=True),
-        Traits("SRK", _COOLPROP, cubic_critical_Z=1 / 3, takes_patches=True),
+        Traits("GERG2008", _MULTIFLUID, is_reference=True, is_smooth=True, is_gerg=True),
+        Traits("GERG2004", _MULTIFLUID, is_reference=True, is_smooth=True, is_gerg=True),
+        Traits("PR", _COOLPROP, cubic_critical_Z=0.3074, is_smooth=True),
+        Traits("SRK", _COOLPROP, cubic_critical_Z=1 / 3, is_smooth=True),
         Traits("VTPR", _COOLPROP, cubic_critical_Z=0.3074),
         Traits(
             "IF97", _COOLPROP, is_reference=True, can_impose_phase=False, has_slopes=False, has_saturation_slopes=False

@@ -203,8 +203,8 @@ def coaxial_capacitance(
         raise ValueError("thermal expansion needs the temperature T")
     rise = 0.0 if T is None else positive("T", T, "a temperature") - T_reference
     a, b, long = (
-        positive(name, size, "a length") * (1 + (expansion if own is None else own) * rise)
-        for name, size, own in (
+        positive(name, size, "a length") * (1 + (expansion if coefficient is None else coefficient) * rise)
+        for name, size, coefficient in (
             ("inner_radius", inner_radius, inner_expansion),
             ("outer_radius", outer_radius, outer_expansion),
             ("length", length, None),

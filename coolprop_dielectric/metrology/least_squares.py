@@ -111,25 +111,25 @@ def least_squares(
     tight = {"xtol": 1e-13, "ftol": 1e-13, "gtol": None, "max_nfev": _MAX_EVALUATIONS}
     with np.errstate(all="ignore"):
         try:
-            found = minimise(misfit, np.zeros(len(names)), jac="3-point", x_scale="jac", **tight)
+            minimum = minimise(misfit, np.zeros(len(names)), jac="3-point", x_scale="jac", **tight)
         except (ValueError, np.linalg.LinAlgError):
-            found = None
-    if found is None or not np.isfinite(found.jac).all():
+            minimum = None
+    if minimum is None or not np.isfinite(minimum.jac).all():
         raise ValueError(f"the fit of {', '.join(names)} did not converge: the model has no value near these data")
-    inverse = _inverse_normal_matrix(found.jac, names)
+    inverse = _inverse_normal_matrix(minimum.jac, names)
     freedom = max(1, measured.size - len(names))
-    scatter = float(found.fun @ found.fun) / freedom
+    scatter = float(minimum.fun @ minimum.fun) / freedom
     # A true minimum leaves a Gauss–Newton step that is small beside the uncertainty.
-    leftover = np.abs(inverse @ found.jac.T @ found.fun) > 0.01 * np.sqrt(np.diag(inverse) * max(scatter, 1e-22))
-    if not found.success or leftover.any():
+    leftover = np.abs(inverse @ minimum.jac.T @ minimum.fun) > 0.01 * np.sqrt(np.diag(inverse) * max(scatter, 1e-22))
+    if not minimum.success or leftover.any():
         raise ValueError(f"the fit of {', '.join(names)} did not converge; fit fewer terms, or check the data")
 
     variance = scatter if uncertainty is None else float((sigma * weights)[0]) ** 2
     return Fit(
-        values=values(found.x),
+        values=values(minimum.x),
         units={name: units[name] for name in names},
         covariance=inverse * variance * np.outer(scale, scale),
-        residuals=-found.fun / weights,
+        residuals=-minimum.fun / weights,
         chi_squared=None if uncertainty is None else scatter / variance,
     )
 

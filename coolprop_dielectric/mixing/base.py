@@ -70,7 +70,7 @@ class Rule(ABC):
     polar_uncertainty = 0.05
     # Its own figure for water with another polar fluid, and the most that a dipole among nonpolar neighbours adds.
     aqueous_uncertainty, dilution_uncertainty = 0.0, np.inf
-    # The share of a dipole's polarization beyond the dilute gas's that is in doubt among nonpolar neighbours.
+    # The share of a dipole's polarization beyond the dilute gas's that is uncertain among nonpolar neighbours.
     dilution_share = 1.0
     no_value = Fault.NO_PHYSICAL_VALUE
     # Where the rule's own parameters hold, K.

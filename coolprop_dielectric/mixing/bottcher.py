@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from .._base.arrays import Array
+from .._base.arrays import Array, blank_like
 from .._base.messages import Fault
 from ..models.polarization import kirkwood, susceptibility
 from .base import Ingredients, Rule
@@ -31,7 +31,7 @@ class Bottcher(Rule):
         p = eos.pressure(x, T, rho)[0]
         fractions = x * rho * eos.partial_volumes(x, T, rho)
         pure = [susceptibility(m.polarization(T, eos.pure_density(i, T, p)[0])) for i, m in enumerate(self.models)]
-        parts = np.where(x == 0, 0.0 * rho, np.where(fractions > 0, fractions * pure, np.nan))
+        parts = np.where(x == 0, blank_like(0.0, rho), np.where(fractions > 0, fractions * pure, np.nan))
         ideal = parts.sum(axis=0)
         excess = sum(fractions[i] * fractions[j] * (d["d0"] + d["d1"] * T) for (i, j), d in self._pairs.items())
         shares: Array = parts / ideal * kirkwood(ideal + excess)

@@ -90,9 +90,9 @@ class HarveyPrausnitz(Rule):
 
     def _binary_parts(self, fractions: Array, T: Array, reduced: Array) -> list[tuple[int, Array]]:
         return [
-            (own, fractions[i] * fractions[j] * k * reduced * polarization(own, fractions, T, reduced))
+            (one, fractions[i] * fractions[j] * k * reduced * polarization(one, fractions, T, reduced))
             for i, j, k, polarization, _ in self._binary
-            for own in (i, j)
+            for one in (i, j)
         ]
 
     def contributions(self, x: Array, T: Array, rho: Array) -> Array:
@@ -124,16 +124,16 @@ class HarveyPrausnitz(Rule):
             return self._through_arrays(x)
         volume = sum(map(mul, x, self.volume_list))
         components = zip(x, self.models, self.volume_list, strict=True)
-        parts = [(each * own / volume, model.polarization_of_one, own) for each, model, own in components]
+        parts = [(x_i * v_i / volume, model.polarization_of_one, v_i) for x_i, model, v_i in components]
 
         def of_one(T: float, rho: float) -> float:
             reduced, total = rho * volume, 0.0
-            for fraction, pure, own_volume in parts:
-                total += fraction * pure(T, reduced / own_volume)
+            for fraction, pure, v_pure in parts:
+                total += fraction * pure(T, reduced / v_pure)
             for i, j, k, _, _ in self._binary:
                 weight = parts[i][0] * parts[j][0] * k * reduced
-                for _, pure, own_volume in (parts[i], parts[j]):
-                    total += weight * pure(T, reduced / own_volume)
+                for _, pure, v_pure in (parts[i], parts[j]):
+                    total += weight * pure(T, reduced / v_pure)
             return total
 
         return of_one

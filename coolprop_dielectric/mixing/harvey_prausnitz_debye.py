@@ -123,11 +123,11 @@ class HarveyPrausnitzDebye(HarveyPrausnitz):
 
     def _binary_terms(self) -> list[BinaryTerm]:
         """This rule's own k multiplies the polarizations in the mixture, so that a dilute solute stays near Debye's."""
-        own = [
+        corrections = [
             BinaryTerm(i, j, block["k"], self._in_mixture, self._in_mixture_slopes)
             for (i, j), block in self._corrections.items()
         ]
-        return super()._binary_terms() + own
+        return super()._binary_terms() + corrections
 
     def polarization_function(self, x: Sequence[float]) -> Callable[[Any, Any], Any]:
         if self._corrections:
@@ -136,7 +136,7 @@ class HarveyPrausnitzDebye(HarveyPrausnitz):
         if not self._diluted or not self._takes_floats(x):
             return published
         volume = sum(map(mul, x, self.volume_list))
-        fractions = [each * own / volume for each, own in zip(x, self.volume_list, strict=True)]
+        fractions = [x_i * v_i / volume for x_i, v_i in zip(x, self.volume_list, strict=True)]
         around = sum(map(mul, fractions, self._induced.tolist()))
         unlike = [(i, 1 - sum(map(mul, fractions, self.likeness[i].tolist()))) for i in self._diluted]
 

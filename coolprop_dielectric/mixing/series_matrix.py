@@ -6,7 +6,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from .._base.arrays import Array, product
+from .._base.arrays import BLOCK, Array, blocks, product
 from ..models.polarization import CM3, kirkwood_from_clausius_mossotti
 from ..models.series import Series
 
@@ -55,6 +55,8 @@ class SeriesMatrix:
 
     def polarizations(self, T: Array, reduced: Array) -> Array:
         result = product(self._matrix, self._basis(T, reduced))
-        if self._converted:
-            result[: self._converted] = kirkwood_from_clausius_mossotti(result[: self._converted])
+        to_convert = result[: self._converted]
+        # A few rows at a time, so that the temporaries stay in the processor's cache.
+        for rows in blocks(self._converted, max(1, BLOCK // max(T.size, 1))):
+            to_convert[rows] = kirkwood_from_clausius_mossotti(to_convert[rows])
         return result

@@ -42,7 +42,8 @@ class IapwsR897(Model):
         return a, b, root, (a + 9 * b + excess / (root + 3)) / (4 - 4 * b)
 
     def polarization(self, T: Array, rho: Array) -> Array:
-        return kirkwood(self._solve(T, rho, 1 + sum(self._g_terms(T, rho), 0 * rho))[3])
+        first, *others = self._g_terms(T, rho)
+        return kirkwood(self._solve(T, rho, 1 + sum(others, first))[3])
 
     def slopes(self, T: Array, rho: Array) -> tuple[Array, Array]:
         c = self._c

@@ -52,13 +52,8 @@ def susceptibility(polarization: Array) -> Array:
 
 def kirkwood_from_clausius_mossotti(polarization: Array) -> Array:
     """Eq. 2 of the ε that Eq. 1 gives."""
-    square = polarization * polarization
-    top, bottom = polarization + square, polarization + 1.0
-    # In place, since a block's table of components would otherwise not stay in the processor's cache.
-    square *= 2.0
-    bottom -= square
-    top /= bottom
-    return top
+    top = polarization * (1.0 + polarization)
+    return top / (1.0 + polarization * (1.0 - 2.0 * polarization))
 
 
 def kirkwood_from_clausius_mossotti_slope(polarization: Array) -> Array:

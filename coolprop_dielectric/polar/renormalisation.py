@@ -50,7 +50,7 @@ def effective_dipole(*, dipole: ArrayLike, polarizability: ArrayLike, density: A
     second = -2 * np.pi * r * (1 - 0.3618 * r - 0.3205 * r**2 + 0.1078 * r**3) / (1 - 0.5236 * r) ** 2
     third = 5 * np.pi**2 / 6 * r**2 * (1 + 0.62378 * r - 0.11658 * r**2) / (1 - 0.59056 * r + 0.20059 * r**2)
 
-    m = mu + 0 * second * alpha
+    m = np.where(np.isnan(second * alpha), np.nan, mu)
     with np.errstate(all="ignore"):
         for _ in range(_MAX_ITERATIONS):
             z = m * m / 3 + alpha

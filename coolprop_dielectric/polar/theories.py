@@ -7,7 +7,7 @@ from typing import Any, Literal, get_args
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._base.arrays import Array, FloatOrArray
+from .._base.arrays import Array, FloatOrArray, blank_like
 from .._base.checks import not_negative, require, result
 from .._base.errors import suggestion
 from .._base.labels import same_labels
@@ -65,7 +65,7 @@ def reduced_permittivity(
         if effective_dipole is None:
             effective_dipole = renormalisation.effective_dipole(dipole=mu, polarizability=alpha, density=rho)
         # The permanent dipole still lends its shape and its missing values.
-        m = not_negative("effective_dipole", effective_dipole, "it") + 0 * mu
+        m = blank_like(not_negative("effective_dipole", effective_dipole, "it"), mu)
         z = m**2 / 3 + alpha
         a, b = 4 * np.pi / 3 * z * rho, 4 * np.pi / 3 * integral * (z**3 - alpha**3) * rho**3  # Eqs. 25 and 26
         chi = susceptibility(a + b) if name == "MOL1" else 3 * (a + a**2 + b - a**3)  # Eqs. 27 and 28

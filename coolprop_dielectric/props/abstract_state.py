@@ -14,7 +14,7 @@ from .._base.errors import RangeWarning, warn
 from ..catalogue import registry
 from ..eos import superfluid
 from ..eos.coolprop import user_state
-from ..eos.coolprop.loops import FAILURES, RHO
+from ..eos.coolprop.keys import FAILURES, RHO
 from ..eos.equilibrium import EDGE
 from ..eos.phase_kinds import is_liquid, liquid_likeness
 from ..fluid import Fluid, setup_of
@@ -123,8 +123,8 @@ def _one_phase(
     _refuse_false_states(setup, fractions, T, rho, is_imposed)
     if not setup.eos.limits.contain(fractions, T, p, rho):
         state = np.array([fractions]).T, *np.array([[T], [p], [rho]])
-        if caveat := setup.eos.limits.caveat(*state):
-            warn(caveat, RangeWarning)
+        if warning := setup.eos.limits.warning(*state):
+            warn(warning, RangeWarning)
     chi = scalar.chi_function(setup, fractions)(T, rho) if is_whole else math.nan
     if not chi >= 0:
         # CoolProp has said that this is one phase, and imposing either skips our own look at the dome.

@@ -11,8 +11,9 @@ from CoolProp import CoolProp as CP
 from numpy.typing import NDArray
 
 from .._base import labels
-from .._base.arrays import Array, as_floats, common_shape, flat
+from .._base.arrays import Array, Index, as_floats, common_shape, flat
 from .._base.caches import clearable
+from .._base.roots import close_bracket
 from ..catalogue import registry
 from ..eos.coolprop.pool import constants
 from ..solver import scalar
@@ -33,6 +34,16 @@ _TEMPERATURES = ("T", "Tdb", "T_db")
 _SATURATED = 1 + 1e-6
 # CoolProp rounds a water fraction of zero to a negative one, and refuses that.
 _DRIEST = 1e-20
+# The rounding error of ε.
+_ROUNDING = 1e-15
+# The miss in ε that the search for a humidity must reach.
+_MATCH = 1e-12
+# The water fraction at which the slope of ε is taken.
+_TRACE = 1e-3
+# The upper end of the search, over the fraction that this slope gives.
+_BRACKET = 1.05
+# The highest water fraction of CoolProp's model.
+_WETTEST = 0.94145
 _DRY_AIR = 0.028966  # kg/mol, as in CoolProp's HumidAirProp.cpp
 
 
@@ -175,16 +186,22 @@ def _from_epsilon(inputs: dict[str, Array]) -> dict[str, Array]:
     if measured is None or T is None or "P" not in inputs:
         raise ValueError("of the permittivity keys only epsilon is an input of humid air, with T and P")
 
-    def permittivity(water: Array) -> Array:
-        epsilon: Array = _solve(EPSILON, T, inputs["P"], water).columns[0].values
-        return epsilon
+    p = inputs["P"]
 
-    dry, water = permittivity(np.zeros_like(T)), np.full_like(T, 1e-3)
-    for i in np.flatnonzero(~(measured >= dry - 1e-15)).tolist():
-        raise ValueError(f"epsilon = {measured[i]:.8g} is not at least dry air's {dry[i]:.8g}")
-    for _ in range(50):
-        new = (water * (measured - dry) / (permittivity(water) - dry)).clip(1e-9)
-        water, change = new, np.abs(new - water).max(initial=0.0)
-        if change < 1e-12:
-            return {"T": T, "P": inputs["P"], "Y": np.where(measured > dry, water, _DRIEST)}
-    raise ValueError("no humidity gives this permittivity")
+    def excess(index: Index, water: Array) -> Array:
+        epsilon: Array = _solve(EPSILON, T[index], p[index], water).columns[0].values
+        return epsilon - measured[index]
+
+    every = np.arange(T.size)
+    of_dry = excess(every, np.zeros(T.size))
+    if (is_too_low := ~(of_dry <= _ROUNDING)).any():
+        i = is_too_low.argmax()
+        raise ValueError(f"epsilon = {measured[i]:.8g} is not at least dry air's {measured[i] + of_dry[i]:.8g}")
+    # The tangent at dry air gives the fraction so nearly that a little more than that brackets it.
+    estimate = _TRACE * of_dry / (of_dry - excess(every, np.full(T.size, _TRACE)))
+    wettest = (_BRACKET * estimate).clip(_TRACE, _WETTEST)
+    ends, values = np.array([np.zeros(T.size), wettest]), np.array([of_dry, excess(every, wettest)])
+    water, miss = close_bracket(excess, ends, values, 0.0)
+    if not (np.abs(miss) < _MATCH).all():
+        raise ValueError("no humidity gives this permittivity")
+    return {"T": T, "P": p, "Y": np.maximum(water, _DRIEST)}

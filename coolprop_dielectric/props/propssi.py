@@ -142,7 +142,7 @@ def _scalar_function(
     if side is None or phase not in (None, "gas", "liquid"):
         return None
     setup = _setup(catalogue, fluid)
-    return None if setup.composition.notes else scalar.function(setup, first, second, phase, side)
+    return None if setup.composition.warnings else scalar.function(setup, first, second, phase, side)
 
 
 def _keys_in(args: tuple[Any, ...]) -> list[Any]:

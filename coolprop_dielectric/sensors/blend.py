@@ -23,7 +23,7 @@ from ..solver.solve import Solved, solve
 from ..solver.solved_states import Quantity
 from .readings import Readings
 
-# Blends that are flashed to look for every solution. All readings share them, and so share their density patches.
+# Blends that are flashed to look for every solution. All readings share them, and so share their density series.
 _GRID = 21
 _TOLERANCE = 1e-10
 _STEP = 1e-4
@@ -126,10 +126,12 @@ def blend_fraction(
         grid = np.linspace(*bounds, _GRID)
         excess = np.array([blends.permittivity(x, T, p) - epsilon for x in grid.tolist()])
         state, bracket = _brackets(blends, grid, excess, T, p, epsilon)
+        scale = np.maximum(epsilon[state] - 1, np.finfo(float).eps)
         roots, _ = close_bracket(
-            lambda k, x: blends.permittivity(x, T[state[k]], p[state[k]]) - epsilon[state[k]],
-            *bracket,
-            _TOLERANCE * (epsilon[state] - 1),
+            lambda k, x: (blends.permittivity(x, T[state[k]], p[state[k]]) - epsilon[state[k]]) / scale[k],
+            bracket[0],
+            bracket[1] / scale,
+            _TOLERANCE,
         )
         # The nearer bound is a candidate too, for a reading that noise has put just outside.
         lonely = np.setdiff1d(np.flatnonzero(~readings.failed), state)
@@ -165,7 +167,7 @@ def _brackets(
     """Return each interval in which ε passes a reading, and whose reading that is."""
     crossed = (excess[:-1] < 0) != (excess[1:] < 0)
     k, state = np.nonzero(crossed & ~np.isnan(excess[:-1] + excess[1:]))
-    found = [(state, grid[[k, k + 1]], excess[[k, k + 1], state])]
+    brackets = [(state, grid[[k, k + 1]], excess[[k, k + 1], state])]
 
     # A peak or a trough between grid points can hide two solutions.
     rise = np.diff(excess, axis=0)
@@ -181,14 +183,14 @@ def _brackets(
         at_tip = blends.permittivity(tip, T[state], p[state]) - epsilon[state]
         through = at_tip * excess[k + 1, state] < 0
         for side in (k, k + 2):
-            found.append(
+            brackets.append(
                 (
                     state[through],
                     np.array([grid[side], tip])[:, through],
                     np.array([excess[side, state], at_tip])[:, through],
                 )
             )
-    states, ends, values = zip(*found, strict=True)
+    states, ends, values = zip(*brackets, strict=True)
     return np.concatenate(states), _Bracket(np.hstack(ends), np.hstack(values))
 
 

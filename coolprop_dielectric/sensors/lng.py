@@ -117,8 +117,8 @@ def lng_density(
             for name, values in readings.values.items()
         }
         inputs = {name: shaped[name] for name in ("epsilon", "T", "p")}
-        found = budget(setup, _density, inputs, {"epsilon": shaped["u_epsilon"], "T": shaped["u_T"]}, spreads)
-        value = np.ravel(found.value)
+        estimate = budget(setup, _density, inputs, {"epsilon": shaped["u_epsilon"], "T": shaped["u_T"]}, spreads)
+        value = np.ravel(estimate.value)
         nitrogen = setup.composition.x[setup.composition.names.index("Nitrogen")].reshape(setup.composition.shape)
         nitrogen = flat(nitrogen, readings.shape) + max(_UNSEEN_NITROGEN, COVERAGE * u_nitrogen)
         lowest = _lowest_reading(readings["T"], nitrogen)
@@ -135,4 +135,4 @@ def lng_density(
                 f"epsilon = {readings['epsilon'][i]:.6g} is no liquid natural gas's; is the sensor under the surface?"
             ),
         )
-        return readings.deliver(value, {name: np.ravel(part) for name, part in found.budget.items()})
+        return readings.deliver(value, {name: np.ravel(part) for name, part in estimate.budget.items()})

@@ -100,29 +100,29 @@ def _read(readings: Readings, liquids: dict[str, Setup]) -> Estimate:
     spreads, centre = {name: readings[f"u_{name}"] for name in values}, {}
     for name, setup in liquids.items():
         solved = at(setup, readings["T"], readings["p"])
-        own, spread, rho, is_split = (column.values for column in solved.columns)
+        pure, spread, rho, is_split = (column.values for column in solved.columns)
         if name == "oil":
             readings.adopt(np.isnan(rho), solved.columns[2].failures)
-        readings.refuse(np.isnan(own) | is_split, f"the {name} is not one liquid at this T and p")
+        readings.refuse(np.isnan(pure) | is_split, f"the {name} is not one liquid at this T and p")
         solved.warn()
-        centre[name], values[name], spreads[name] = own, np.zeros(own.size), np.nan_to_num(spread)
+        centre[name], values[name], spreads[name] = pure, np.zeros(pure.size), np.nan_to_num(spread)
 
     def permittivities(T: Array, p: Array, **given: Array) -> tuple[Array, Array, Array]:
         """Return the reading's, the oil's and 1/ε of the water. `given` has a shift for each liquid's model."""
         moved = T is not values["T"] or p is not values["p"]
-        own = {n: (at(s, T, p).columns[0].values if moved else centre[n]) + given[n] for n, s in liquids.items()}
-        return given["epsilon"], own.get("oil", given.get("epsilon_oil", T)), 1 / own.get("water", np.inf + T)
+        pure = {n: (at(s, T, p).columns[0].values if moved else centre[n]) + given[n] for n, s in liquids.items()}
+        return given["epsilon"], pure.get("oil", given.get("epsilon_oil", T)), 1 / pure.get("water", np.inf + T)
 
     def cut(**given: Array) -> Array:
         epsilon, oil, inverse = permittivities(**given)
         return 1 - (1 - epsilon * inverse) / (1 - oil * inverse) * np.cbrt(oil / epsilon)
 
-    found, (epsilon, oil, inverse) = propagate(cut, values, spreads), permittivities(**values)
-    share = np.ravel(found.value)
+    estimate, (epsilon, oil, inverse) = propagate(cut, values, spreads), permittivities(**values)
+    share = np.ravel(estimate.value)
     readings.refuse(oil * inverse >= 1, "the oil's permittivity must be below water's")
     readings.require_share(
         share,
-        np.ravel(found.uncertainty),
+        np.ravel(estimate.uncertainty),
         lambda i: (
             f"epsilon = {epsilon[i]:.6g} is below the dry oil's {oil[i]:.6g}; free gas lowers a reading"
             if share[i] < 0
@@ -131,6 +131,6 @@ def _read(readings: Readings, liquids: dict[str, Setup]) -> Estimate:
     )
     if (most := share.max(where=~readings.failed, initial=0.0)) > _SURELY_CONTINUOUS + 1e-9:
         warn(f"at a water cut of {most:.3g} the oil may no longer be continuous, and then the law fails", RangeWarning)
-    # Maxwell Garnett's law is the lowest ε that drops can give. Half of the way to it is taken as the law's doubt.
+    # Maxwell Garnett's law is the lowest ε that drops can give. Half of the way to it is the law's uncertainty.
     bound = (epsilon - oil) / (epsilon + 2 * oil) * (1 + 2 * oil * inverse) / (1 - oil * inverse)
-    return readings.deliver(share, {**found.budget, "law": (bound - share) / 2})
+    return readings.deliver(share, {**estimate.budget, "law": (bound - share) / 2})

@@ -68,9 +68,9 @@ class PressurisedPair(PhasePair):
                 lambda i: f"the liquid would boil: at {T[i]:.6g} K it needs {boiling[i]:.6g} Pa, and has {p[i]:.6g}",
             )
         liquid, liquid_density, u_liquid = self._ask(self._setup, (*_BULK, "uncertainty"), "liquid", T=T, P=p)
-        vapor, density, doubt = self._ullage(state, vapor - 1, density, boiling)
+        vapor, density, u_ullage = self._ullage(state, vapor - 1, density, boiling)
         if self._first:
-            self._spreads = {"liquid": u_liquid, "ullage": doubt}
+            self._spreads = {"liquid": u_liquid, "ullage": u_ullage}
         return Phases(liquid, 1 + vapor, liquid_density, density)
 
     def _ullage(
@@ -90,24 +90,24 @@ class PressurisedPair(PhasePair):
                 T=T if warm is None else warm,
                 P=partial,
             )
-            doubt = np.hypot(u, (gas - 1) * _UNKNOWN_WARMTH if warm is None else chi * thinning / 2)
-            return gas - 1 + chi * thinning, density * thinning, doubt
+            u_ullage = np.hypot(u, (gas - 1) * _UNKNOWN_WARMTH if warm is None else chi * thinning / 2)
+            return gas - 1 + chi * thinning, density * thinning, u_ullage
         if warm is not None:
             why = "the fluid's own vapour would condense at T_ullage and p; name the pressurant"
-            gas, own, u = self._ask(self._setup, (*_VAPOR, "uncertainty_vapor"), why=why, T=warm, P=p)
-            return gas - 1, own, u
+            gas, density, u = self._ask(self._setup, (*_VAPOR, "uncertainty_vapor"), why=why, T=warm, P=p)
+            return gas - 1, density, u
         # Unknown, it lies between a warm or light gas, which adds nothing, and the fluid's own vapour, saturated at p.
         why = "the pressure is above the fluid's critical one; give T_ullage or the pressurant"
         most, densest = self._ask(self._setup, _VAPOR, why=why, P=p, Q=0.0)
         return (chi + most - 1) / 2, (density + densest) / 2, np.abs(most - 1 - chi) / np.sqrt(12)
 
     def _shifted(self, phases: Phases, shifts: Mapping[str, Array]) -> Phases:
-        own = 0.0 if self._pressurant else phases.density_vapor / (phases.epsilon_vapor - 1)
+        density_per_chi = 0.0 if self._pressurant else phases.density_vapor / (phases.epsilon_vapor - 1)
         return Phases(
             phases.epsilon_liquid + shifts["liquid"],
             phases.epsilon_vapor + shifts["ullage"],
             phases.density_liquid,
-            phases.density_vapor + own * shifts["ullage"],
+            phases.density_vapor + density_per_chi * shifts["ullage"],
         )
 
 

@@ -11,9 +11,9 @@ from .._base.failures import Failures
 from .._base.labels import same_labels
 from .._base.uncertainty import COVERAGE, Estimate
 from ..catalogue import registry
-from ..composition.incompressible import BY_SOLUTE, WATER, Solution
+from ..composition.solutions import BY_SOLUTE, WATER, Solution
 from ..eos.concentrated_solutions import surface
-from ..solver.choices import PRESSURE_DOUBT
+from ..solver.choices import U_OF_PRESSURE_RISE
 from ..solver.options import Options
 from ..solver.phase import Phase
 from ..solver.setup import ATMOSPHERE, Setup
@@ -27,8 +27,8 @@ _ITERATIONS = 40
 
 
 def _solution(solute: str) -> Solution:
-    own = {solution.name: name for name, solution in BY_SOLUTE.items()}
-    name = (own.get(solute) or registry.current().name(solute)) if isinstance(solute, str) else None
+    by_coolprop_name = {solution.name: name for name, solution in BY_SOLUTE.items()}
+    name = (by_coolprop_name.get(solute) or registry.current().name(solute)) if isinstance(solute, str) else None
     if name not in BY_SOLUTE:
         hint = suggestion(str(solute), BY_SOLUTE)
         raise ValueError(f"there is no model of {solute!r:.60} in water.{hint} Use one of {sorted(BY_SOLUTE)}")
@@ -109,7 +109,7 @@ def solute_fraction(
         parts = {
             "epsilon": readings["u_epsilon"] / (1 + squeeze),
             "T": by_T * readings["u_T"],
-            "model": np.hypot(here.uncertainty, PRESSURE_DOUBT * squeeze * target),
+            "model": np.hypot(here.uncertainty, U_OF_PRESSURE_RISE * squeeze * target),
         }
         budget = {name: part / slope for name, part in parts.items()}
         spread = np.sqrt(sum(part**2 for part in budget.values()))
@@ -129,6 +129,6 @@ def solute_fraction(
                 f"{freezing[i]:.5g} K, above the given {temperature[i]:.6g} K"
             ),
         )
-        if note := phase(inside, np.where(readings.failed, np.nan, temperature)).range_note():
+        if note := phase(inside, np.where(readings.failed, np.nan, temperature)).range_warning():
             warn(note, RangeWarning)
         return readings.deliver(w, budget)

@@ -49,19 +49,19 @@ def _gauge(
     with np.errstate(all="ignore"):
         readings, both = _probe(fluid, pressurant, given)
         readings.require_positive("C", *sizes)
-        found = both.budget(_wetted, *_PROBE[:3])
+        estimate = both.budget(_wetted, *_PROBE[:3])
         ratio = (readings["C"] - readings["stray"]) / (readings["C_vacuum"] - readings["stray"])
         liquid, vapor = both.phases[:2]
         readings.require_share(
-            found.value,
-            found.uncertainty,
+            estimate.value,
+            estimate.uncertainty,
             lambda i: (
                 f"the probe reads {ratio[i]:.6g} times its vacuum value, "
                 f"and can only read from {vapor[i]:.6g} (empty) to {liquid[i]:.6g} (full)"
             ),
         )
         # Moves a reading just beyond an end onto it, and keeps its sensitivity.
-        shift = found.value.clip(0, 1) - found.value
+        shift = estimate.value.clip(0, 1) - estimate.value
 
         def evaluate(phases: Phases, C: Array, C_vacuum: Array, stray: Array, **others: Array) -> Array:
             return quantity(phases, _wetted(phases, C, C_vacuum, stray) + shift, **others)
@@ -200,7 +200,8 @@ def tank_mass(
     def mass(phases: Phases, share: Array, length: Array, volume: Array) -> Array:
         liquid = volume * share
         if volume_below is not None:
-            liquid = _volumes(volume_below, np.nan_to_num(share.clip(0, 1) * length, posinf=0).clip(0)) + 0 * share
+            height = np.nan_to_num(share.clip(0, 1) * length, posinf=0).clip(0)
+            liquid = np.where(np.isfinite(share), _volumes(volume_below, height), np.nan)
             if (((liquid < 0) | (liquid > volume * (1 + 1e-9))) & (volume > 0)).any():
                 raise ValueError("volume_below gives a volume outside 0 to the tank's")
         return liquid * phases.density_liquid + (volume - liquid) * phases.density_vapor
@@ -268,5 +269,5 @@ def probe_capacitance(
             mean = phases.epsilon_vapor + level / length * (phases.epsilon_liquid - phases.epsilon_vapor)
             return stray + (C_vacuum - stray) * mean
 
-        found = both.budget(reading, "level", *_PROBE[1:])
-        return readings.deliver(found.value, found.budget)
+        estimate = both.budget(reading, "level", *_PROBE[1:])
+        return readings.deliver(estimate.value, estimate.budget)

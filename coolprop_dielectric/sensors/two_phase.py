@@ -79,20 +79,20 @@ def _read(fluid: FluidLike, geometry: str, with_slip: bool, **given: ArrayLike |
         epsilon = readings["epsilon"]
         readings.require_permittivity()
         both = PhasePair(setup, readings)
-        found = both.budget(lambda phases, epsilon: law(epsilon, *phases[:2]), "epsilon")
+        estimate = both.budget(lambda phases, epsilon: law(epsilon, *phases[:2]), "epsilon")
         liquid, vapor = both.phases[:2]
         readings.require_share(
-            found.value,
-            found.uncertainty,
+            estimate.value,
+            estimate.uncertainty,
             lambda i: f"epsilon = {epsilon[i]:.6g} is not between the phases' {vapor[i]:.6g} and {liquid[i]:.6g}",
         )
-        void = found.value.clip(0, 1)
+        void = estimate.value.clip(0, 1)
         if not with_slip:
-            return readings.deliver(void, found.budget)
+            return readings.deliver(void, estimate.budget)
         readings.require_positive("slip")
 
         def quality(phases: Phases, epsilon: Array, slip: Array) -> Array:
-            return _quality(law(epsilon, *phases[:2]) + (void - found.value), phases, slip)
+            return _quality(law(epsilon, *phases[:2]) + (void - estimate.value), phases, slip)
 
         result = both.budget(quality, "epsilon", "slip")
         return readings.deliver(result.value.clip(0, 1), result.budget)
@@ -241,5 +241,5 @@ def effective_permittivity(
                 share = vapor / (vapor + (1 - share) / phases.density_liquid)
             return law(share, *phases[:2])
 
-        found = PhasePair(setup, readings).budget(permittivity, "share")
-        return readings.deliver(found.value, found.budget)
+        estimate = PhasePair(setup, readings).budget(permittivity, "share")
+        return readings.deliver(estimate.value, estimate.budget)

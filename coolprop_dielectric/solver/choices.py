@@ -18,8 +18,8 @@ from .phase import Phase
 from .setup import Setup
 from .traces import Portion, Traces
 
-# Pairs of rows: reduced densities, and a figure at each.
-# The error of a cubic equation or of PC-SAFT where no reference equation shows it, over its error in a liquid.
+# The error of a cubic equation or of PC-SAFT where no reference equation shows it, over its error in a liquid. It is a
+# row of reduced densities and a row of values, like the two tables for lumps.
 _APPROXIMATE_EQUATION = (0.0, 1.0, 2.0), (0.0, 0.5, 1.0)
 # A cubic equation's error in a liquid.
 _OF_CUBIC = 0.2
@@ -34,8 +34,8 @@ _LUMP_AT_GIVEN_DENSITY = (0.0, 2.5), (1.0, 2.5)
 # The error of a dense fluid's density, for each unit of ln T beyond the equation's range. A saturated vapour's
 # is 1, since its pressure is an extrapolation too.
 _PER_EXTRAPOLATION = 0.05
-# The share of the rise of ε with pressure that is in doubt, where one slope serves all of an incompressible liquid.
-PRESSURE_DOUBT = 0.5
+# The relative uncertainty of the rise of ε with pressure, where one slope serves all of an incompressible liquid.
+U_OF_PRESSURE_RISE = 0.5
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,7 +44,7 @@ class Choices:
 
     setup: Setup
     known: Known
-    found: Equilibrium | None
+    flashed: Equilibrium | None
 
     def error(
         self, phase: Phase, is_calculated: Mask, in_splits: Array | None, by_reference: Callable[[], Array | None]
@@ -57,13 +57,14 @@ class Choices:
         errors = [*self._of_lumps(phase, is_calculated), *self._of_pressure(phase)]
         if in_splits is not None:
             errors.append(in_splits)
-        if self.found is not None and is_calculated.any():
+        if self.flashed is not None and is_calculated.any():
             if not (self.setup.traits.is_reference or self.setup.traits.is_incompressible):
-                errors.append(self._of_approximate_equation(phase, self.found, by_reference()) * is_calculated)
-            if densities := list(self._of_density(phase, self.found)):
+                error = self._of_approximate_equation(phase, self.flashed, by_reference())
+                errors.append(np.where(is_calculated, error, 0.0))
+            if densities := list(self._of_density(phase, self.flashed)):
                 # A liquid's ε − 1 rises faster than its density.
                 leverage = np.nan_to_num(phase.slopes[1] * phase.rho / phase.chi, nan=1.0)
-                errors += [error * leverage * is_calculated for error in densities]
+                errors += [np.where(is_calculated, error * leverage, 0.0) for error in densities]
         return np.sqrt(sum((error * error for error in errors), np.zeros(1)))
 
     def _reduced(self, phase: Phase) -> Array:
@@ -85,28 +86,28 @@ class Choices:
 
     def _of_pressure(self, phase: Phase) -> Iterator[Array]:
         if phase.pressure_factor is not None:
-            yield PRESSURE_DOUBT * (phase.pressure_factor - 1) * phase.epsilon / phase.chi
+            yield U_OF_PRESSURE_RISE * (phase.pressure_factor - 1) * phase.epsilon / phase.chi
 
-    def _of_approximate_equation(self, phase: Phase, found: Equilibrium, reference: Array | None) -> Array:
-        reduced, is_split = self._reduced(phase), np.isin(np.arange(phase.T.size), found.splits.states)
+    def _of_approximate_equation(self, phase: Phase, flashed: Equilibrium, reference: Array | None) -> Array:
+        reduced, is_split = self._reduced(phase), np.isin(np.arange(phase.T.size), flashed.splits.states)
         usual = np.interp(reduced, *_APPROXIMATE_EQUATION) * (_OF_SAFT if self.setup.traits.is_saft else _OF_CUBIC)
         usual[is_split & (reduced < 1)] = _OF_SPLIT
         return usual if reference is None else np.where(np.isnan(reference), usual, np.abs(reference / phase.chi - 1))
 
-    def _of_density(self, phase: Phase, found: Equilibrium) -> Iterator[Array]:
+    def _of_density(self, phase: Phase, flashed: Equilibrium) -> Iterator[Array]:
         eos, x = self.setup.eos, self.known.x
-        if (own := eos.density_error(x, phase.T, phase.rho)) is not None:
-            yield own
-        if (beyond := eos.limits.excess(phase.x, phase.T, found.p, phase.rho)) is not None:
+        if (of_backend := eos.density_error(x, phase.T, phase.rho)) is not None:
+            yield of_backend
+        if (beyond := eos.limits.excess(phase.x, phase.T, flashed.p, phase.rho)) is not None:
             reduced = self._reduced(phase)
-            is_saturated_vapor = np.isin(np.arange(reduced.size), found.splits.states) & (reduced < 1)
+            is_saturated_vapor = np.isin(np.arange(reduced.size), flashed.splits.states) & (reduced < 1)
             yield beyond * np.where(is_saturated_vapor, 1.0, _PER_EXTRAPOLATION * np.minimum(reduced, 1.0))
         if eos.may_have_stand_ins:
             # Those of a split's phases are among the screening's errors.
             single, error = phase.rho.copy(), np.zeros(phase.rho.size)
-            single[found.splits.states] = np.nan
+            single[flashed.splits.states] = np.nan
             for group in eos.groups_with_stand_ins(x, phase.T, single):
                 states = group.states
-                portion = Portion(columns(x, states), phase.T[states], found.p[states], single[states])
+                portion = Portion(columns(x, states), phase.T[states], flashed.p[states], single[states])
                 error[states] = Traces(self.setup, group).whole_error(portion, is_free=not self.known.phase)
             yield error

@@ -22,9 +22,11 @@ _DIRECT = frozenset({"epsilon", "T", "Dmolar", "Dmass"})
 # A second derivative is a fourth-order difference of the exact first one: its points and their weights.
 _POINTS = np.array([-2.0, -1.0, 1.0, 2.0])
 _WEIGHTS = np.array([1.0, -8.0, 8.0, -1.0]) / 12
+# The step of that difference, as a share of T or of ρ.
 _RELATIVE_STEP = 3e-5
-# A thin gas is so nearly ideal that rounding would hide so small a step. It gets this, or 0.3 % of its density.
+# The step in a thin gas, which is so nearly ideal that rounding would hide a smaller one. It is at most 0.3 % of ρ.
 _DILUTE_STEP = 0.1  # mol/m³
+# The lowest density that has a second derivative.
 _THINNEST = 1e-6  # mol/m³
 
 
@@ -68,14 +70,15 @@ def _read(name: str, of: str, steps: tuple[Step, ...], is_direct: bool, states: 
     failures = Failures(bulk.chi_failures)
     if states.known.has_T_and_rho and not is_direct:
         # The equation of state's slopes mean nothing at a density that is not a phase.
-        found = states.equilibrium
-        failures = Failures(found.failures)
-        values[np.isnan(found.p)] = np.nan
+        flashed = states.equilibrium
+        failures = Failures(flashed.failures)
+        values[np.isnan(flashed.p)] = np.nan
         failures.extend(bulk.chi_failures)
     return Column(failures.refuse(values, ~np.isfinite(values), reason), failures)
 
 
 def _keeping(bulk: Phase, constant: str) -> tuple[Array, Array]:
+    """Return a direction (ΔT, Δρ) in which a variable stays constant."""
     by_T, by_rho = _slopes(bulk, constant)
     return by_rho, -by_T
 
@@ -92,10 +95,8 @@ def _change_of_first(bulk: Phase, of: str, step: Step, direction: tuple[Array, A
     rho = np.where(bulk.rho > _THINNEST, bulk.rho, np.nan)
     rho_step = np.maximum(_RELATIVE_STEP * rho, np.minimum(3e-3 * rho, _DILUTE_STEP))
     length = 1 / np.maximum(np.abs(direction[0]) / (_RELATIVE_STEP * bulk.T), np.abs(direction[1]) / rho_step)
-    T, rho = (
-        (at[:, None] + (length * way)[:, None] * _POINTS).ravel()
-        for at, way in zip((bulk.T, rho), direction, strict=True)
-    )
+    T = (bulk.T[:, None] + np.outer(length * direction[0], _POINTS)).ravel()
+    rho = (rho[:, None] + np.outer(length * direction[1], _POINTS)).ravel()
     each = np.arange(length.size).repeat(_POINTS.size)
     near = Phase(bulk.setup, columns(bulk.x, each), T, rho, Failures(), p=None if bulk.p is None else bulk.p[each])
     inner = _keeping(near, step.constant)
@@ -108,11 +109,13 @@ def _slopes(bulk: Phase, name: str) -> tuple[Array, Array]:
     """Return ∂/∂T at constant ρ and ∂/∂ρ at constant T."""
     if name == "epsilon":
         return bulk.slopes
-    zero = np.zeros_like(bulk.T)
+    zero, one = np.zeros_like(bulk.T), np.ones_like(bulk.T)
     if name == "T":
-        return zero + 1, zero
-    if name in ("Dmolar", "Dmass"):
-        return zero, zero + (1 if name == "Dmolar" else bulk.setup.eos.molar_mass(bulk.x))
+        return one, zero
+    if name == "Dmolar":
+        return zero, one
+    if name == "Dmass":
+        return zero, one * bulk.setup.eos.molar_mass(bulk.x)
     keys = f"d({name})/d(T)|Dmolar", f"d({name})/d(Dmolar)|T"
     by_T, by_rho = bulk.setup.eos.evaluate(bulk.x, bulk.T, bulk.rho, keys)
     return by_T, by_rho

@@ -15,6 +15,7 @@ from ..mixing.harvey_prausnitz import HarveyPrausnitz
 from ..models.branch import MAX_REDUCED_DENSITY, STEP, temperature_bin
 from ..models.polarization import kirkwood, susceptibility
 
+# The most steps of the secant method, after which the root is bracketed.
 _SECANT_STEPS = 12
 # The relative miss in the polarization at which a search stops.
 _ROUNDING = 1e-15
@@ -76,13 +77,8 @@ def _secant(rule: Rule, x: Array, T: Array, target: Array, guess: Array, ceiling
             result[active[done]] = new[done]
             if not going.any():
                 break
-            x, active, T, target, ceiling = (
-                columns(x, going),
-                active[going],
-                T[going],
-                target[going],
-                ceiling[going],
-            )
+            x, active = columns(x, going), active[going]
+            T, target, ceiling = T[going], target[going], ceiling[going]
             rho, molar, residual, new = rho[going], molar[going], residual[going], new[going]
         old_rho, old_molar, old_residual, rho = rho, molar, residual, np.minimum(new, ceiling)
     return result
@@ -120,7 +116,8 @@ def climb(rule: Rule, x: Array, T: Array, enough: Callable[[Index, Array, Array]
         rose = advance(active, step[active])
         ended[active[~rose]] = True
         active = active[rose]
-    summit = np.flatnonzero(ended)
-    for halving in range(1, 25 if summit.size else 0):
-        advance(summit, step[summit] / 2**halving)
+    # Where the branch ended, ever shorter steps close in on its top.
+    if (summit := np.flatnonzero(ended)).size:
+        for halving in range(1, 25):
+            advance(summit, step[summit] / 2**halving)
     return rho, polarization

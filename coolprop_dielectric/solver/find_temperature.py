@@ -13,11 +13,15 @@ from ..models.polarization import susceptibility
 from .phase import Phase
 from .setup import Setup
 
-# Over the critical temperature, hot to cold. Helium at 2000 K is at 400; propane freezes at 0.23.
+# The temperatures that are tried along an isobar, over the critical one, from hot to cold.
+# Helium at 2000 K is at 400; propane freezes at 0.23.
 _ISOBAR = np.concatenate([np.geomspace(512.0, 2.0, 17)[:-1], np.geomspace(2.0, 0.2, 25)])
+# The highest that is tried.
 _HOTTEST = 3000.0  # K
-_ANY_CRITICAL = 650.0  # K; for a liquid whose own is not known
-# Shares of the way from the critical point to the triple point.
+# The critical temperature that is assumed for a liquid whose own is not known.
+_ANY_CRITICAL = 650.0  # K
+# The temperatures that are tried along the saturation line, as shares of the way from the critical point to the
+# triple point.
 _SATURATION = np.concatenate([[1e-9], np.geomspace(1e-4, 0.1, 4)[:-1], np.linspace(0.1, 1.0, 19)])
 # The rungs below helium's lambda point, K. The liquid is thinnest at the second, so a reading may fit two temperatures.
 _SUPERFLUID = np.array([1.7, 1.15, 0.6])
@@ -25,9 +29,9 @@ _SUPERFLUID = np.array([1.7, 1.15, 0.6])
 _TOLERANCE = 1e-14
 # The greatest miss that is accepted.
 _MATCH = 1e-6
-# A mixture's search ends at this relative width of T, since each step to a jump costs a millisecond.
+# The relative width of T at which a mixture's search ends, since each step towards a jump costs a millisecond.
 _NARROWEST_FOR_MIXTURE = 1e-10
-# A call for this many states costs little more than a call for one.
+# The number of states that one flash takes in little more than the time of one.
 _TOGETHER = 12
 
 
@@ -41,13 +45,13 @@ class _Search:
         """Return T, and the logarithm of ε − 1 over its target."""
         tested |= bool(self._setup.eos.pure_name)
         part, inputs = columns(self._x, index), {key: values, self._key: self._given[index]}
-        found = self._setup.eos.flash(part, Request(inputs, self._phase, tested=tested))
+        flashed = self._setup.eos.flash(part, Request(inputs, self._phase, tested=tested))
         if tested:
-            chi = Phase(self._setup, part, found.T, found.rho, found.failures).chi
-            chi[found.two_phase] = np.nan
+            chi = Phase(self._setup, part, flashed.T, flashed.rho, flashed.failures).chi
+            chi[flashed.two_phase] = np.nan
         else:
-            chi = susceptibility(self._setup.rule.polarization(part, found.T, found.rho))
-        return found.T, np.log(chi / (self._epsilon[index] - 1))
+            chi = susceptibility(self._setup.rule.polarization(part, flashed.T, flashed.rho))
+        return flashed.T, np.log(chi / (self._epsilon[index] - 1))
 
     def excess(self, index: Index, T: Array) -> Array:
         return self.probe(index, "T", T)[1]
@@ -57,6 +61,7 @@ class _Search:
         size, is_pure = self._given.size, bool(self._setup.eos.pure_name)
         # Two rows each: the bracket's hot end and cold end, and the excess there.
         ends, values = np.full((2, size), np.nan), np.full((2, size), np.nan)
+        # The rung before, the excess there, and how often the excess has changed its sign.
         last_T, last, crossings = np.full(size, np.nan), np.full(size, np.nan), np.zeros(size, dtype=int)
         index = np.flatnonzero(~np.isnan(self._given + self._epsilon))
         for block in blocks(rungs.size, max(1, _TOGETHER // max(index.size, 1))):

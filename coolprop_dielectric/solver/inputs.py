@@ -59,7 +59,8 @@ def check(setup: Setup, given: Given) -> Known:
             x = x[:, rows]
         refused = np.isnan(x[0])
         failures.add(refused, lambda i: composition.reason(int(rows[i])))
-        inputs = {key: np.where(refused, np.nan, values) for key, values in inputs.items()} if refused.any() else inputs
+        if refused.any():
+            inputs = {key: np.where(refused, np.nan, values) for key, values in inputs.items()}
     if inputs.keys() == {"T", "Dmass"}:
         inputs["Dmolar"] = inputs.pop("Dmass") / setup.eos.molar_mass(x)
     from_epsilon = "epsilon" in inputs

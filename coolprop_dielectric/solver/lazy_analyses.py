@@ -23,9 +23,11 @@ class Recipe(NamedTuple):
     molar_masses: Array | None  # of the spellings, if the amounts are by mass
 
     def setup(self, amounts: Sequence[Any]) -> Setup:
-        each = pickling.restore(self.stored)
+        one_by_one = pickling.restore(self.stored)
         entries = list(zip(self.spellings, amounts, strict=True))
-        return Setup(with_amounts(each.composition, entries, self.molar_masses), each.options, each.parameters)
+        return Setup(
+            with_amounts(one_by_one.composition, entries, self.molar_masses), one_by_one.options, one_by_one.parameters
+        )
 
 
 def prepare(
@@ -33,9 +35,13 @@ def prepare(
 ) -> tuple[Setup, Recipe, list[Any]]:
     """Return the set-up of each spelling alone, the recipe, and the amounts that it takes."""
     kept = {str(name): amount for name, amount in amounts.items() if _counts(str(name), amount, options)}
-    each = Setup.of(dict(zip(kept, np.eye(len(kept)), strict=True)), options, is_by_volume)
-    quiet = Setup(replace(each.composition, notes=[]), each.options, each.parameters)
-    return each, Recipe(list(kept), pickling.store(quiet), each.composition.molar_masses), list(kept.values())
+    one_by_one = Setup.of(dict(zip(kept, np.eye(len(kept)), strict=True)), options, is_by_volume)
+    quiet = Setup(replace(one_by_one.composition, warnings=[]), one_by_one.options, one_by_one.parameters)
+    return (
+        one_by_one,
+        Recipe(list(kept), pickling.store(quiet), one_by_one.composition.molar_masses),
+        list(kept.values()),
+    )
 
 
 def _counts(name: str, amount: Any, options: Mapping[str, Any]) -> bool:

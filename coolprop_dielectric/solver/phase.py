@@ -10,7 +10,7 @@ import numpy as np
 from .._base.arrays import Array, Mask, average, blocks, by_blocks, columns
 from .._base.failures import Failures, Reason
 from .._base.lazy import lazy
-from .._base.messages import Caveat, Fault
+from .._base.messages import Fault, WarningText
 from ..mixing import DEFAULT_RULE
 from ..mixing.harvey_prausnitz import HarveyPrausnitz
 from ..models.branch import temperature_bin
@@ -73,16 +73,16 @@ class Phase:
         low, high = temperature_bin(np.array([self._T_low, self._T_high])).tolist()
         if low > high or self._reduced_high <= rule.rising_limits[low : high + 1].min():
             return rho
-        doubtful = np.flatnonzero((rho > find_density.sure_density(rule, self.x, self.T)) & ~np.isnan(self.T))
-        wanted = rho[doubtful]
+        unsure = np.flatnonzero((rho > find_density.sure_density(rule, self.x, self.T)) & ~np.isnan(self.T))
+        wanted = rho[unsure]
         reached, _ = find_density.climb(
             HarveyPrausnitz(rule.ingredients) if rule.needs_eos else rule,
-            columns(self.x, doubtful),
-            self.T[doubtful],
+            columns(self.x, unsure),
+            self.T[unsure],
             lambda index, density, _: density >= wanted[index],
         )
         beyond = np.zeros(rho.shape, dtype=bool)
-        beyond[doubtful] = wanted > reached
+        beyond[unsure] = wanted > reached
         return self.failures.refuse(rho, beyond, Reason(Fault.BEYOND_RISING_BRANCH, rho=rho, T=self.T))
 
     def _within_fitted_densities(self, rho: Array) -> Array:
@@ -159,15 +159,16 @@ class Phase:
     def relative_uncertainty(self) -> Array:
         if self.is_void:
             return self.rho
-        own = self._on_solved(partial(relative_uncertainty, self.setup.rule, self.setup.records), self.rho)
+        of_models = self._on_solved(partial(relative_uncertainty, self.setup.rule, self.setup.records), self.rho)
         if self._error_of_choices is None or not (others := self._error_of_choices(self)).any():
-            return own
-        total: Array = np.hypot(own, np.nan_to_num(others))
+            return of_models
+        total: Array = np.hypot(of_models, np.nan_to_num(others))
         return total
 
     @lazy
     def is_void(self) -> bool:
         """Whether no state has this phase."""
+        # The first state settles it for most calls.
         return bool(np.isnan(self.rho[:1]).all() and np.isnan(self.rho).all())
 
     @lazy
@@ -183,7 +184,7 @@ class Phase:
     @lazy
     def outside(self) -> Mask | None:
         """The states that have a value although they are out of range; None if there are none."""
-        limits, rule = self.setup.limits, self.setup.rule
+        limits, rule = self.setup.ranges, self.setup.rule
         within_rule = rule.T_min <= self._T_low and self._T_high <= rule.T_max
         extremes = self._T_low, self._T_high, self._reduced_low, self._reduced_high
         if self.is_void or (within_rule and limits.contains_all(self.x, *extremes)):
@@ -195,27 +196,28 @@ class Phase:
         outside &= ~np.isnan(reduced + self.T)
         return outside if outside.any() else None
 
-    def solute_note(self) -> str | None:
+    def solute_warning(self) -> str | None:
         """Describe the state in which the published rule, if it was chosen, most overstates a polar solute."""
         if (better := self.setup.better_rule) is None or self.is_void:
             return None
         excess = np.nan_to_num(self.chi / susceptibility(self._on_solved(better.polarization, self.rho)) - 1)
-        if excess[i := excess.argmax()] <= _TOLERATED_EXCESS:
+        i = excess.argmax()
+        if excess[i] <= _TOLERATED_EXCESS:
             return None
-        return Caveat.OVERSTATED_SOLUTE.text(
+        return WarningText.OVERSTATED_SOLUTE.text(
             T=self.T[i], rho=self.rho[i], percent=100 * excess[i], default=DEFAULT_RULE
         )
 
-    def range_note(self) -> str | None:
+    def range_warning(self) -> str | None:
         if self.outside is None:
             return None
         i = int(self.outside.argmax())
         x, rule = columns(self.x, slice(i, i + 1)), self.setup.rule
         if not rule.T_min <= self.T[i] <= rule.T_max:
-            return Caveat.BEYOND_RULE.text(T=self.T[i], T_min=rule.T_min, T_max=rule.T_max)
-        record = self.setup.limits.culprit(x, self.T[i], float(self.rho[i] * (rule.volumes @ x)[0]))
+            return WarningText.BEYOND_RULE.text(T=self.T[i], T_min=rule.T_min, T_max=rule.T_max)
+        record = self.setup.ranges.culprit(x, self.T[i], float(self.rho[i] * (rule.volumes @ x)[0]))
         count = f" (the first of {self.outside.sum()} such states)" if self.outside.size > 1 else ""
-        return Caveat.BEYOND_MODEL.text(
+        return WarningText.BEYOND_MODEL.text(
             T=self.T[i],
             rho=self.rho[i],
             count=count,

@@ -6,7 +6,6 @@ from collections.abc import Mapping
 from typing import Any
 
 from .._base.failures import Failures
-from ..catalogue import registry
 from ..catalogue.records import Component, ModelRecord
 from ..composition.analysis import Composition
 from .options import with_defaults
@@ -23,7 +22,7 @@ def store(setup: Setup) -> dict[str, Any]:
         "x": composition.x,
         "shape": composition.shape,
         "blend": composition.blend,
-        "notes": composition.notes,
+        "notes": composition.warnings,
         "lumped_share": composition.lumped_share,
         "is_by_volume": composition.is_by_volume,
         "refused": composition.failures.__getstate__(),
@@ -33,20 +32,15 @@ def store(setup: Setup) -> dict[str, Any]:
     }
 
 
-def _record(fluid: str, name: str, volume: float, block: Any, component: Mapping[str, Any] | None) -> ModelRecord:
-    """With no component, it is that of the shipped file."""
-    if component is not None:
-        return ModelRecord(fluid, name, volume, block, Component(**component))
-    shipped = registry.shipped().fluids.get(fluid)
-    return ModelRecord(fluid, name, volume, block, shipped.component if shipped else Component())
-
-
 def restore(stored: Mapping[str, Any]) -> Setup:
     if stored["version"] > VERSION:
         raise ValueError(f"this Fluid was pickled in format {stored['version']}; upgrade coolprop-dielectric")
     failures = Failures()
     failures.__setstate__(stored["refused"])
-    records = tuple(_record(*model) for model in stored["models"])
+    records = tuple(
+        ModelRecord(fluid, name, volume, block, Component(**component))
+        for fluid, name, volume, block, component in stored["models"]
+    )
     composition = Composition(records, stored["x"], stored["shape"], None, stored["blend"], stored["notes"], failures)
     composition.lumped_share, composition.is_by_volume = stored["lumped_share"], stored["is_by_volume"]
     return Setup(composition, with_defaults(stored["options"]), Parameters(stored["pairs"], stored["saft"]))

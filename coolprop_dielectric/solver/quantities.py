@@ -12,9 +12,9 @@ from .._base.failures import Failures, Reason
 from .._base.messages import Fault
 from ..eos.phase_kinds import PHASE_NAMES, PhaseCode
 from ..models.polarization import GAS_CONSTANT
-from .notices import beyond_equation
 from .phase import Phase
 from .solved_states import SIDES, Column, Needs, Quantity, SolvedStates
+from .warnings import beyond_equation
 
 _SUFFIXES = {Needs.BULK: "", Needs.VAPOR: "_vapor", Needs.LIQUID: "_liquid"}
 _SUFFIXES |= {Needs.AQUEOUS: "_aqueous", Needs.ORGANIC: "_organic"}
@@ -113,16 +113,16 @@ def MEASURED_Z(states: SolvedStates) -> Column:
 @_entry("epsilon_as_one_phase", Needs.FLASH)
 def EPSILON_AS_ONE_PHASE(states: SolvedStates) -> Column:
     """For searches: with its bulk density a two-phase state has a value that joins those on either side."""
-    found = states.equilibrium
-    phase = Phase(states.setup, states.known.x, found.T, found.rho, found.failures, p=found.p)
+    flashed = states.equilibrium
+    phase = Phase(states.setup, states.known.x, flashed.T, flashed.rho, flashed.failures, p=flashed.p)
     return Column(phase.epsilon, phase.chi_failures)
 
 
 @_entry("is_saturated", Needs.FLASH, bool)
 def IS_SATURATED(states: SolvedStates) -> Column:
     """Whether there are two phases, if only a first bubble or drop."""
-    found = states.equilibrium
-    return Column(np.isin(np.arange(found.rho.size), found.splits.states), found.failures)
+    flashed = states.equilibrium
+    return Column(np.isin(np.arange(flashed.rho.size), flashed.splits.states), flashed.failures)
 
 
 @_entry("bulk", Needs.BULK, object)
@@ -138,14 +138,13 @@ def PHASE(states: SolvedStates) -> Column:
 
 @_entry("vapor_fraction", Needs.FLASH)
 def VAPOR_FRACTION(states: SolvedStates) -> Column:
-    found = states.equilibrium
-    fraction = np.array([{PhaseCode.GAS: 1.0, PhaseCode.LIQUID: 0.0}.get(code, np.nan) for code in PhaseCode])[
-        states.phase_codes
-    ]
-    fraction[found.splits.states] = found.splits.quality
-    fraction[found.two_liquids] = np.nan
-    failures = Failures(found.failures)
-    failures.add(found.two_liquids, Fault.NO_FRACTION_OF_LIQUIDS)
+    flashed = states.equilibrium
+    codes = states.phase_codes
+    fraction = np.select([codes == PhaseCode.GAS, codes == PhaseCode.LIQUID], [1.0, 0.0], np.nan)
+    fraction[flashed.splits.states] = flashed.splits.quality
+    fraction[flashed.two_liquids] = np.nan
+    failures = Failures(flashed.failures)
+    failures.add(flashed.two_liquids, Fault.NO_FRACTION_OF_LIQUIDS)
     failures.add(np.isnan(fraction), Fault.NO_FRACTION_IF_SUPERCRITICAL)
     return Column(fraction, failures)
 
@@ -163,11 +162,11 @@ def IN_RANGE(states: SolvedStates) -> Column:
 
 @_entry("status", Needs.FLASH, object)
 def STATUS(states: SolvedStates) -> Column:
-    found, bulk = states.equilibrium, states.bulk
+    flashed, bulk = states.equilibrium, states.bulk
     no_epsilon = np.isnan(bulk.chi)
     status = bulk.chi_failures.statuses(no_epsilon)
-    no_state = np.flatnonzero(np.isnan(found.rho) & ~no_epsilon)
-    status[no_state] = found.failures.reasons(no_state)
+    no_state = np.flatnonzero(np.isnan(flashed.rho) & ~no_epsilon)
+    status[no_state] = flashed.failures.reasons(no_state)
     return Column(status, bulk.chi_failures)
 
 
@@ -186,14 +185,14 @@ def coolprop_output(key: str) -> Quantity:
     """Return any other of CoolProp's outputs."""
 
     def read(states: SolvedStates) -> Column:
-        found = states.equilibrium
-        values, failures = found.outputs[key], Failures(found.failures)
+        flashed = states.equilibrium
+        values, failures = flashed.outputs[key], Failures(flashed.failures)
         if key in ("Q", "Qmass"):
             values = failures.refuse(
-                values, np.isin(np.arange(values.size), found.two_liquids), Fault.NO_FRACTION_OF_LIQUIDS
+                values, np.isin(np.arange(values.size), flashed.two_liquids), Fault.NO_FRACTION_OF_LIQUIDS
             )
         failures.add(
-            np.isnan(values), Reason(Fault.NO_SUCH_OUTPUT, key=key, detail=found.output_errors.get(key, "no value"))
+            np.isnan(values), Reason(Fault.NO_SUCH_OUTPUT, key=key, detail=flashed.output_errors.get(key, "no value"))
         )
         return Column(values, failures)
 
@@ -206,6 +205,9 @@ def only_with(quantity: Quantity, condition: Quantity) -> Quantity:
     def read(states: SolvedStates) -> Column:
         (values, failures), (other, reasons) = quantity.read(states), condition.read(states)
         failed = np.isnan(other)
-        return Column(np.where(failed, np.nan, values), reasons if failed[:1].any() else failures)
+        both = Failures()
+        both.adopt(failed, reasons)
+        both.extend(failures)
+        return Column(np.where(failed, np.nan, values), both)
 
     return quantity._replace(needs=quantity.needs | condition.needs, read=read)

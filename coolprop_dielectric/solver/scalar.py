@@ -15,18 +15,31 @@ from typing import Any
 import numpy as np
 
 from .._base.caches import clearable
+from .._base.messages import Fault
 from ..catalogue.records import WARMEST_ICE, WATERS
 from ..eos.equilibrium import EDGE
-from ..eos.requests import Point, in_order
+from ..eos.phase_kinds import PHASE_NAMES, PhaseCode, counts_as_liquid, counts_as_vapor
+from ..eos.requests import Feed, Point, in_order
 from ..models.branch import bin_of_one
 from ..models.polarization import susceptibility
-from .given_density import NEAR_SATURATED
+from .locate import NEAR_SATURATED
 from .setup import Setup
+from .sides import two_phases
+from .validity import relative_uncertainty
 
 _NUMBERS = (float, int)
-# What each input may be. An energy may be negative.
+# The least and the most that an energy or an entropy may be.
 _ANY = (-1e30, 1e30)
+# The same for the other inputs.
 _BOUNDS = dict.fromkeys(("T", "P", "Dmolar", "Dmass"), (1e-300, 1e30)) | {"Q": (0.0, 1.0)}
+_SUPERCRITICAL = str(Fault.NO_FRACTION_IF_SUPERCRITICAL.sentence())
+# Why a state lacks each phase.
+_ABSENT = {
+    "_vapor": str(Fault.NO_VAPOR.sentence()),
+    "_liquid": str(Fault.NO_LIQUID.sentence()),
+    "aqueous": str(Fault.NO_SUCH_LIQUID.sentence(kind="aqueous")),
+    "organic": str(Fault.NO_SUCH_LIQUID.sentence(kind="organic")),
+}
 
 
 def chi_function(setup: Setup, x: Sequence[float]) -> Callable[[float, float], float]:
@@ -41,7 +54,7 @@ def chi_function(setup: Setup, x: Sequence[float]) -> Callable[[float, float], f
             float(susceptibility(of_one(T, rho))) if T_min <= T <= T_max and rho_min <= rho <= rho_max else math.nan
         )
     volume, T_min, T_max = sum(map(mul, x, rule.volume_list)), rule.T_min, rule.T_max
-    contains, rising_limit = setup.limits.contains_one, rule.rising_limits.item
+    contains, rising_limit = setup.ranges.contains_one, rule.rising_limits.item
 
     def of_mixture(T: float, rho: float) -> float:
         reduced = rho * volume
@@ -86,15 +99,17 @@ def function(setup: Setup, first: str, second: str, phase: str | None, side: str
     find = _locator(setup, first, second, phase)
 
     def epsilon(a: Any, b: Any) -> Any:
-        if (found := find(a, b)) is None:
+        if (point := find(a, b)) is None:
             return None
-        T, p, rho, saturated = found
+        T, p, rho, saturated = point
         if saturated:
             Q, liquid, vapor = saturated
             if side:
                 rho = vapor if side == "vapor" else liquid
             elif 0.0 < Q < 1.0:
-                rho = liquid if Q <= EDGE else vapor if Q >= 1 - EDGE else math.nan
+                if EDGE < Q < 1 - EDGE:
+                    return None
+                rho = liquid if Q <= EDGE else vapor
         elif side:
             return None
         chi = chi_of(T, rho)
@@ -109,26 +124,23 @@ def function(setup: Setup, first: str, second: str, phase: str | None, side: str
 @lru_cache(maxsize=256)
 def _locator(setup: Setup, first: str, second: str, phase: str | None) -> Callable[[Any, Any], Point | None]:
     x = setup.fractions
-    if (
-        "epsilon" in (first, second)
-        or setup.composition.is_by_volume
-        or (solve := setup.eos.point_solver(x, (first, second), phase)) is None
-    ):
+    if "epsilon" in (first, second) or setup.composition.is_by_volume:
+        return _nothing
+    if (solve := setup.eos.point_solver(x, (first, second), phase)) is None:
         return _nothing
     (a_low, a_high), (b_low, b_high), limits = _BOUNDS.get(first, _ANY), _BOUNDS.get(second, _ANY), setup.eos.limits
-    is_screened = setup.uncalculated_splits or not (
-        WATERS.isdisjoint(setup.composition.names) or setup.rise_with_pressure
-    )
+    is_screened = bool(setup.uncalculated_splits) or setup.may_have_ice
 
     def find(a: Any, b: Any) -> Point | None:
         if not (isinstance(a, _NUMBERS) and isinstance(b, _NUMBERS) and a_low <= a <= a_high and b_low <= b <= b_high):
             return None
-        if (found := solve(float(a), float(b))) is None:
+        if (point := solve(float(a), float(b))) is None:
             return None
-        T, p, rho, saturated = found
+        T, p, rho, saturated = point
         if is_screened and (saturated or not phase) and _may_be_refused(setup, T, rho, saturated is not None):
             return None
-        return found if limits.contain(x, T, p, saturated[1] if saturated and saturated[1] > 0.0 else rho) else None
+        densest = saturated[1] if saturated and saturated[1] > 0.0 else rho
+        return point if limits.contain(x, T, p, densest) else None
 
     return find
 
@@ -162,5 +174,80 @@ def _is_one_phase(setup: Setup, T: float, rho: float) -> bool:
         return False
     with np.errstate(all="ignore"):
         p = setup.eos.pressure(setup.composition.x, np.array([T]), np.array([rho]))[0].item()
-    found = _locator(setup, "T", "P", None)(T, p)
-    return found is not None and abs(found[2] - rho) < 1e-6 * rho
+    point = _locator(setup, "T", "P", None)(T, p)
+    return point is not None and abs(point[2] - rho) < 1e-6 * rho
+
+
+def state_fields(
+    setup: Setup, inputs: dict[str, Any], phase: str | None
+) -> tuple[dict[str, Any], dict[str, str]] | None:
+    """Return the fields of a `State` of one phase or of a saturated pure fluid, and why the others are missing."""
+    point = locate(setup, inputs, phase)
+    if point is None or "Dmass" in inputs or setup.has_error_of_choices:
+        return None
+    T, p, rho, saturated = point
+    rho = float(inputs.get("Dmolar", rho))
+    missing: dict[str, str] = {}
+    values: dict[str, Any] = {"T": T, "p": p, "rho": rho, "in_range": True, "status": "ok"}
+    # The density of each phase that the state has, by the suffix of its fields.
+    densities = {"": rho}
+    if saturated:
+        Q, densities["_liquid"], densities["_vapor"] = saturated
+        if len(setup.records) > 1 or "Q" not in inputs or 0 < min(Q, 1 - Q) <= EDGE:
+            return None
+        code = PhaseCode.TWO_PHASE
+        if Q in (0, 1):
+            code = PhaseCode.GAS if Q else PhaseCode.LIQUID
+        values["vapor_fraction"] = Q
+    else:
+        code = PhaseCode(setup.eos.single_phases(setup.composition.x, *np.array([[T], [p], [rho]])).item())
+        if counts_as_vapor(code):
+            densities["_vapor"] = rho
+        if counts_as_liquid(code):
+            densities["_liquid"] = rho
+        values["vapor_fraction"] = float(code == PhaseCode.GAS)
+        if code not in (PhaseCode.GAS, PhaseCode.LIQUID):
+            missing["vapor_fraction"] = _SUPERCRITICAL
+    if code == PhaseCode.TWO_PHASE:
+        del densities[""]
+        values["status"] = str(two_phases(T, p, values["vapor_fraction"], inputs))
+        missing["epsilon"] = missing["uncertainty"] = values["status"]
+    if not _add_phases(setup, T, densities, values, missing):
+        return None
+    eos, composition = setup.eos, setup.composition
+    feed = Feed((eos.pure_name,), np.ones((1, 1))) if eos.pure_name else Feed(composition.names, composition.x)
+    values["Z"] = p / (rho * float(eos.backend.gas_constant(feed)[0]) * T)
+    values["rho_mass"] = rho * setup.molar_mass
+    values["phase"] = PHASE_NAMES[code]
+    return values, missing
+
+
+def _add_phases(
+    setup: Setup, T: float, densities: dict[str, float], values: dict[str, Any], missing: dict[str, str]
+) -> bool:
+    """Add each phase's fields to `values`, or to `missing` why it has none. Return whether all have a plain ε."""
+    chi_of, distinct = chi_function(setup, setup.fractions), list(set(densities.values()))
+    chi = {rho: chi_of(T, rho) for rho in distinct}
+    if not sum(chi.values()) > 0:
+        return False
+    with np.errstate(all="ignore"):
+        relative = relative_uncertainty(
+            setup.rule, setup.records, setup.composition.x, np.full(len(distinct), T), np.array(distinct)
+        ).tolist()
+    composition = dict(zip(setup.composition.names, setup.fractions, strict=True))
+    for suffix, rho in densities.items():
+        values[f"epsilon{suffix}"] = 1 + chi[rho]
+        values[f"uncertainty{suffix}"] = chi[rho] * relative[distinct.index(rho)]
+    for suffix in ("_vapor", "_liquid"):
+        if suffix in densities:
+            values[f"rho{suffix}"] = densities[suffix]
+            values[f"composition{suffix}"] = dict(composition)
+        else:
+            missing |= {name + suffix: _ABSENT[suffix] for name in ("epsilon", "rho", "uncertainty", "composition")}
+    own_kind = "aqueous" if sum(composition.get(name, 0.0) for name in WATERS) > 0.5 else "organic"
+    for kind in ("aqueous", "organic"):
+        if kind == own_kind and "_liquid" in densities:
+            values[f"epsilon_{kind}"] = values["epsilon_liquid"]
+        else:
+            missing[f"epsilon_{kind}"] = _ABSENT[kind]
+    return True

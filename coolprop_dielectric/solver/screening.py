@@ -16,8 +16,8 @@ from .._base.failures import Failures, Reason
 from .._base.messages import Fault
 from ..catalogue.records import WARMEST_ICE, WATERS
 from ..eos.equilibrium import EDGE, Equilibrium
+from ..eos.miscibility import KnownSplit
 from .inputs import Known
-from .known_splits import KnownSplit
 from .setup import Setup
 from .traces import Portion, Traces, effect_of_fraction
 from .validity import relative_uncertainty
@@ -29,7 +29,7 @@ LIGHTEST, LIQUID, THIRD = range(3)
 _MOST_ERROR = 0.02
 # The same where the stand-in may hide another phase.
 _NEGLIGIBLE = 0.001
-# A liquid that is not aqueous is made of a polar trace's stand-in if it has this mole fraction of that.
+# The mole fraction of a polar trace's stand-in from which a liquid counts as made of it.
 _MADE_OF_IT = 0.1
 # The mole fraction up to which a fluid that may not dissolve is judged by its effect.
 _TRACE = 0.01
@@ -44,17 +44,27 @@ class SplitPhases(NamedTuple):
     failures: tuple[Failures, ...]
     errors: Array  # relative standard uncertainties of ε − 1
 
+    def screened(self, states: Index, slots: Index, rho: Array, failures: Failures) -> tuple[Array, Array]:
+        """Return one phase's densities, less those that are refused, and its errors. Each split has it in a slot."""
+        rho, errors = rho.copy(), np.zeros(rho.size)
+        errors[states] = self.errors[slots, states]
+        for slot, reasons in enumerate(self.failures):
+            refused = states[(slots == slot) & self.refused[slot, states] & ~np.isnan(rho[states])]
+            failures.adopt(refused, reasons)
+            rho[refused] = np.nan
+        return rho, errors
+
 
 class _Screen:
-    def __init__(self, setup: Setup, known: Known, found: Equilibrium) -> None:
-        self._setup, self._known, self._found, self._splits = setup, known, found, found.splits
-        splits, size = found.splits, found.rho.size
+    def __init__(self, setup: Setup, known: Known, flashed: Equilibrium) -> None:
+        self._setup, self._known, self._flashed, self._splits = setup, known, flashed, flashed.splits
+        splits, size = flashed.splits, flashed.rho.size
         self.failures, self.refused = Failures(), np.zeros(size, dtype=bool)
         # Zeros take no memory until they are written to.
         self.phases = SplitPhases(
             np.zeros((3, size), dtype=bool), (Failures(), Failures(), Failures()), np.zeros((3, size))
         )
-        self._is_single = ~np.isnan(found.rho)
+        self._is_single = ~np.isnan(flashed.rho)
         self._is_single[splits.states] = False
         self._z = columns(known.x, splits.states)
         self._shares = splits.shares(self._z)
@@ -71,21 +81,20 @@ class _Screen:
         self._refuse(states[self._shares[slot, which] > 1 - EDGE], reason)
 
     def _single(self, states: Index) -> Portion:
-        found = self._found
-        return Portion(columns(self._known.x, states), found.T[states], found.p[states], found.rho[states])
+        flashed = self._flashed
+        return Portion(columns(self._known.x, states), flashed.T[states], flashed.p[states], flashed.rho[states])
 
     def _in_slot(self, slot: int, which: Index) -> Portion:
         splits, states = self._splits, self._splits.states[which]
         x = (splits.x_vapor, splits.x_liquid, splits.x_third)[slot]
         rho = (splits.rho_vapor, splits.rho_liquid, splits.rho_third)[slot]
-        return Portion(x[:, which], self._found.T[states], self._found.p[states], rho[which])
+        return Portion(x[:, which], self._flashed.T[states], self._flashed.p[states], rho[which])
 
     def _slots(self, are_liquids: bool = False) -> Iterator[tuple[int, Index]]:
         """Yield each slot with the positions of the splits that have a phase, or a liquid, in it."""
-        every = np.ones(self._splits.states.size, dtype=bool)
-        for slot, has in enumerate(
-            (self._splits.two_liquids if are_liquids else every, every, self._splits.three_phases)
-        ):
+        splits, every = self._splits, np.ones(self._splits.states.size, dtype=bool)
+        filled = {LIGHTEST: splits.two_liquids if are_liquids else every, LIQUID: every, THIRD: splits.three_phases}
+        for slot, has in filled.items():
             if has.any():
                 yield slot, np.flatnonzero(has)
 
@@ -102,18 +111,18 @@ class _Screen:
     def solid(self) -> None:
         from ..eos.freezing import is_solid_below_range
 
-        found, (name,) = self._found, self._setup.composition.names
+        flashed, (name,) = self._flashed, self._setup.composition.names
         if is_solid_below_range(name):
-            solids = self._single_liquids(self._setup.eos.limits.is_too_cold(self._known.x, found.T, found.p))
-            self._refuse(solids, Reason(Fault.SOLID, T=found.T, p=found.p, name=name))
+            solids = self._single_liquids(self._setup.eos.limits.is_too_cold(self._known.x, flashed.T, flashed.p))
+            self._refuse(solids, Reason(Fault.SOLID, T=flashed.T, p=flashed.p, name=name))
 
     def ice(self) -> None:
         from ..eos.freezing import undercooling
 
-        found, names = self._found, self._setup.composition.names
-        reason = Reason(Fault.ICE, T=found.T, p=found.p)
+        flashed, names = self._flashed, self._setup.composition.names
+        reason = Reason(Fault.ICE, T=flashed.T, p=flashed.p)
         if not self._known.has_T_and_rho:
-            states = self._single_liquids(found.T < WARMEST_ICE)
+            states = self._single_liquids(flashed.T < WARMEST_ICE)
             self._refuse(states[undercooling(names, *self._single(states)[:3]) > 0], reason)
         if len(names) == 1:
             return
@@ -133,11 +142,11 @@ class _Screen:
                 self.phases.errors[slot, self._splits.states[which]] += np.nan_to_num(effect)
 
     def known_splits(self) -> None:
-        setup, found = self._setup, self._found
+        setup, flashed = self._setup, self._flashed
         for pair in setup.uncalculated_splits:
             first, second = (setup.composition.names[row] for row in pair[:2])
             reason = Reason(Fault.UNCALCULATED_SPLIT, first=first, second=second, backend=setup.traits.name)
-            is_fed = pair.exceeded(self._known.x, found.T)
+            is_fed = pair.exceeded(self._known.x, flashed.T)
             singles = self._single_liquids(is_fed & pair.matters_in(self._known.x))
             self._refuse(singles[~self._is_harmless(pair, singles, self._single(singles))], reason)
             # A reference equation that parts a nonpolar fluid cleanly from a polar one is right: little dissolves.
@@ -145,8 +154,8 @@ class _Screen:
             for slot, which in self._slots(are_liquids=True):
                 liquid, states = self._in_slot(slot, which), self._splits.states[which]
                 is_mixed, matters = pair.exceeded(liquid.x, liquid.T), pair.matters_in(liquid.x)
-                is_doubtful = matters & (is_mixed | (is_fed[states] & (not is_plain)))
-                self._refuse_phase(slot, which[is_doubtful & ~self._is_harmless(pair, states, liquid)], reason)
+                is_suspect = matters & (is_mixed | (is_fed[states] & (not is_plain)))
+                self._refuse_phase(slot, which[is_suspect & ~self._is_harmless(pair, states, liquid)], reason)
                 # A vapour beside a liquid that does not exist is no better than that liquid.
                 is_false = np.minimum(liquid.x[pair.first], liquid.x[pair.second]) > _MADE_OF_IT / 2
                 self._refuse(states[is_mixed & is_false], reason)
@@ -162,9 +171,9 @@ class _Screen:
         return is_harmless
 
     def stand_ins(self) -> None:
-        found = self._found
-        for group in self._setup.eos.groups_with_stand_ins(self._known.x, found.T, found.rho):
-            traces, is_member = Traces(self._setup, group), np.zeros(found.rho.size, dtype=bool)
+        flashed = self._flashed
+        for group in self._setup.eos.groups_with_stand_ins(self._known.x, flashed.T, flashed.rho):
+            traces, is_member = Traces(self._setup, group), np.zeros(flashed.rho.size, dtype=bool)
             is_member[group.states] = True
             if not self._known.has_T_and_rho:
                 self._stand_ins_in_one_phase(traces, np.flatnonzero(is_member & self._is_single))
@@ -203,7 +212,7 @@ class _Screen:
                 self._refuse(states[~(error <= _MOST_ERROR) & is_felt], _spoils(traces, "the split"))
             # The phases themselves are then false, unless there is too little of the trace for that to matter.
             is_false = phase.x[traces.polar].sum(axis=0) > _MADE_OF_IT
-            feed = Portion(z, phase.T, phase.p, self._found.rho[states])
+            feed = Portion(z, phase.T, phase.p, self._flashed.rho[states])
             matters = traces.effect_of_removal(feed, traces.polar) > _NEGLIGIBLE
             self._refuse(states[is_false & matters], _spoils(traces, "the split"))
 
@@ -212,22 +221,22 @@ def _spoils(traces: Traces, what: str) -> Reason:
     return traces.reason(Fault.SPOILT_BY_STAND_IN, what=what, percent=100 * _MOST_ERROR)
 
 
-def screen(setup: Setup, known: Known, found: Equilibrium) -> tuple[Equilibrium, SplitPhases | None]:
+def screen(setup: Setup, known: Known, flashed: Equilibrium) -> tuple[Equilibrium, SplitPhases | None]:
     """Return the result without the states that are refused, and what is known against single phases, if anything."""
     is_free = not known.phase or known.has_Q
-    has_water = not WATERS.isdisjoint(setup.composition.names) and not setup.traits.is_incompressible
     may_be_solid = len(setup.composition.names) == 1 and not (known.phase or known.has_Q or known.has_T_and_rho)
     steps = {
         _Screen.shares_by_volume: setup.composition.is_by_volume,
         _Screen.known_splits: is_free and bool(setup.uncalculated_splits),
-        _Screen.solid: may_be_solid and setup.eos.limits.outside(known.x, found.T, found.p, found.rho) is not None,
-        _Screen.ice: is_free and has_water,
+        _Screen.solid: may_be_solid
+        and setup.eos.limits.outside(known.x, flashed.T, flashed.p, flashed.rho) is not None,
+        _Screen.ice: is_free and setup.may_have_ice,
         _Screen.stand_ins: setup.eos.may_have_stand_ins,
     }
     if not any(steps.values()):
-        return found, None
-    work = _Screen(setup, known, found)
+        return flashed, None
+    work = _Screen(setup, known, flashed)
     for step, is_needed in steps.items():
         if is_needed:
             step(work)
-    return found.without(np.flatnonzero(work.refused), work.failures, known.inputs), work.phases
+    return flashed.without(np.flatnonzero(work.refused), work.failures, known.inputs), work.phases

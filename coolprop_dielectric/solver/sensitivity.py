@@ -46,7 +46,7 @@ class Perturbed:
         relative = bulk.relative_uncertainty
         if _covariance(self.setup):
             # In range the covariance takes the stated figure's place.
-            relative = relative * (0 if bulk.outside is None else bulk.outside)
+            relative = np.where(False if bulk.outside is None else bulk.outside, relative, 0.0)
         return 1 + self._error * relative.reshape(solved.shape)
 
     def permittivity(self, T: Any, p: Any, phase: str | None = None) -> Array:
@@ -113,10 +113,10 @@ def budget(
         groups["composition"] = list(fractions), np.diag([u**2 for _, u in fractions.values()])
     with np.errstate(all="ignore"):
         centre = inputs | dict.fromkeys((_MODEL, *terms, *fractions), 0.0)
-        found = propagate(evaluate, centre, {**uncertainties, _MODEL: 1.0}, covariances=groups)
-        lines = found.budget
+        estimate = propagate(evaluate, centre, {**uncertainties, _MODEL: 1.0}, covariances=groups)
+        lines = estimate.budget
         lines[_MODEL] = np.hypot(lines[_MODEL], lines.pop(_COVARIANCE, 0.0))
-        return _conclude(runs[0].solutions[0], found.value, lines)
+        return _conclude(runs[0].solutions[0], estimate.value, lines)
 
 
 def _conclude(solved: Solved, value: Any, lines: Mapping[str, Any]) -> Estimate:
@@ -132,15 +132,15 @@ def _conclude(solved: Solved, value: Any, lines: Mapping[str, Any]) -> Estimate:
 
 def _uncertain_fractions(setup: Setup, spreads: Mapping[str, float]) -> dict[str, tuple[int, float]]:
     """Return each uncertain component's row and uncertainty."""
-    names, found = setup.composition.names, {}
+    names, uncertain = setup.composition.names, {}
     for spelling, u in spreads.items():
         name = require_name(registry.current(), spelling)
         if name not in names:
             raise ValueError(f"u_composition names {spelling!r}, which is not among the components {list(names)}")
         if not 0 <= u < 0.5:
             raise ValueError(f"u_composition[{spelling!r}] = {u}: give it as a mole fraction, not in percent")
-        found[f"fraction {name}"] = names.index(name), u
-    return found
+        uncertain[f"fraction {name}"] = names.index(name), u
+    return uncertain
 
 
 def dilute_gas(setup: Setup, T: Array) -> tuple[Array, Array]:

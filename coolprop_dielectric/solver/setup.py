@@ -16,18 +16,17 @@ from .._base.errors import CompositionWarning, warn
 from .._base.lazy import lazy
 from ..catalogue import registry
 from ..catalogue.records import WATERS, ModelRecord
-from ..composition import incompressible
+from ..composition import solutions
 from ..composition.analysis import Composition, FluidSpec, compose
-from ..eos.miscibility import PairKnowledge
+from ..eos.miscibility import KnownSplit, PairKnowledge, known_splits
 from ..eos.traits import DEFAULT, TRAITS, choose_backend
 from ..mixing import DEFAULT_RULE, RULES
 from ..mixing.base import Ingredients, Pairs, Rule
 from ..mixing.harvey_prausnitz import HarveyPrausnitz
 from ..mixing.harvey_prausnitz_debye import HarveyPrausnitzDebye
 from ..models.base import Block, Model
-from .known_splits import KnownSplit, known_splits
 from .options import Options, with_defaults
-from .validity import Limits, measured_liquid
+from .validity import ModelRanges, measured_liquid
 
 if TYPE_CHECKING:
     from ..eos.system import EquationOfState
@@ -46,7 +45,9 @@ class Parameters(NamedTuple):
     def look_up(cls, names: tuple[str, ...]) -> Parameters:
         catalogue = registry.current()
         positions = combinations(range(len(names)), 2)
-        pairs = {(i, j): found for i, j in positions if (found := catalogue.pairs.get(frozenset((names[i], names[j]))))}
+        pairs = {
+            (i, j): blocks for i, j in positions if (blocks := catalogue.pairs.get(frozenset((names[i], names[j]))))
+        }
         pure = {
             name: dict(saft) for name in names if name in catalogue.fluids and (saft := catalogue.fluids[name].saft)
         }
@@ -89,7 +90,7 @@ class Setup:
         self.rule: Rule = RULES[options["mixing"] if len(self.records) > 1 else DEFAULT_RULE](ingredients)
         if self.traits.is_incompressible:
             self._hold_to_solutions()
-        self.limits = Limits(self.records)
+        self.ranges = ModelRanges(self.records)
         # The default rule, where the published one was chosen and may overstate a polar solute.
         self.better_rule: Rule | None = None
         if type(self.rule) is HarveyPrausnitz and (default := HarveyPrausnitzDebye(ingredients)).has_nonpolar_solvent:
@@ -98,8 +99,8 @@ class Setup:
 
     def _hold_to_solutions(self) -> None:
         names = self.composition.names
-        if not incompressible.is_liquid_of(names):
-            solutes = ", ".join(sorted(incompressible.BY_SOLUTE))
+        if not solutions.is_liquid_of(names):
+            solutes = ", ".join(sorted(solutions.BY_SOLUTE))
             raise ValueError(f"the INCOMP backend has water, alone or with one of {solutes}; not {' + '.join(names)}")
         if self.rule.needs_eos:
             raise ValueError(f"the {self.options['mixing']} rule needs more than INCOMP's density; use {DEFAULT_RULE}")
@@ -114,8 +115,9 @@ class Setup:
         )
         composition.is_by_volume = is_by_volume
         backend = choose_backend(composition.backend, options["backend"]).name
-        is_left_open = composition.backend is options["backend"] is None and not RULES[options["mixing"]].needs_eos
-        if is_left_open and incompressible.needs_backend(composition.names, composition.x, options["trace_limit"]):
+        is_named = composition.backend is not None or options["backend"] is not None
+        is_left_open = not is_named and not RULES[options["mixing"]].needs_eos
+        if is_left_open and solutions.needs_backend(composition.names, composition.x, options["trace_limit"]):
             backend = "INCOMP"
         # The models and the substitutes are in the composition by now.
         settled = options | {"backend": backend, "model": None, "substitutes": None}
@@ -158,12 +160,11 @@ class Setup:
 
     @lazy
     def _pair_files(self) -> dict[frozenset[str], Block]:
-        """The catalogue's pairs serve for stand-ins, and for a fluid that was pickled before they were shipped."""
+        """The components' own pairs, and the catalogue's pairs with any other fluid, which may be a stand-in."""
         names = self.composition.names
         pairs = {pair: blocks for pair, blocks in registry.current().pairs.items() if not pair.isdisjoint(names)}
         for (i, j), blocks in self.parameters.pairs.items():
-            pair = frozenset((names[i], names[j]))
-            pairs[pair] = {**registry.shipped().pairs.get(pair, {}), **blocks}
+            pairs[frozenset((names[i], names[j]))] = blocks
         return pairs
 
     @lazy
@@ -175,9 +176,14 @@ class Setup:
         return [pair for pair in self.known_splits if self.traits.name not in pair.backends]
 
     @lazy
+    def may_have_ice(self) -> bool:
+        """CoolProp itself refuses an incompressible liquid that is frozen."""
+        return not WATERS.isdisjoint(self.composition.names) and not self.traits.is_incompressible
+
+    @lazy
     def on_reference_equations(self) -> Setup:
         """The same fluid on HEOS, unless its own backend is as good."""
-        if self.traits.is_reference and self.traits.takes_patches:
+        if self.traits.is_reference and self.traits.is_smooth:
             return self
         composition = replace(self.composition, blend=None) if self.traits.is_incompressible else self.composition
         return Setup(composition, self.options | {"backend": DEFAULT.name}, self.parameters)
@@ -206,8 +212,8 @@ class Setup:
         """The relative rise of ε for each Pa that the backend's density leaves out. A pure liquid has a solution's."""
         if not self.traits.is_incompressible:
             return 0.0
-        solution = incompressible.solution_of(self.composition.names) or incompressible.SOLUTIONS["MEG"]
-        shipped = registry.shipped().pairs[frozenset((incompressible.WATER, solution.solute))]["harvey-prausnitz"]
+        solution = solutions.solution_of(self.composition.names) or solutions.SOLUTIONS["MEG"]
+        shipped = registry.shipped().pairs[frozenset((solutions.WATER, solution.solute))]["harvey-prausnitz"]
         return float((measured_liquid(self.rule) or shipped["liquid"])["per_Pa"])
 
     def pressure_factor(self, p: Any) -> Any:
@@ -234,5 +240,5 @@ class Setup:
         return self.eos.partial_volumes(x, T, rho)
 
     def warn_of_composition(self) -> None:
-        if self.composition.notes:
-            warn("; ".join(self.composition.notes), CompositionWarning)
+        if self.composition.warnings:
+            warn("; ".join(self.composition.warnings), CompositionWarning)

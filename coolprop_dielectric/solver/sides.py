@@ -7,7 +7,7 @@ from functools import partial
 
 import numpy as np
 
-from .._base.arrays import Array, Index
+from .._base.arrays import Array, Index, average
 from .._base.failures import Failures, Reason
 from .._base.messages import Advice, Fault, Sentence
 from ..catalogue.records import WATERS
@@ -21,7 +21,7 @@ from .screening import LIGHTEST, LIQUID
 from .setup import Setup
 from .solved_states import SIDES, Needs, SolvedStates
 
-# Of two liquids, one with less water than this is not aqueous. Water with an alcohol or a glycol in it has more.
+# The mole fraction of water under which neither of two liquids is aqueous. Water with an alcohol or a glycol has more.
 _WET = 0.1
 
 # Gives one phase's ε − 1 in the same states by the reference equations of state; None if they lack the fluid.
@@ -31,9 +31,9 @@ ByReference = Callable[[Needs], Array | None]
 def evaluate(setup: Setup, known: Known, located: Located, needs: Needs, by_reference: ByReference) -> SolvedStates:
     """Return the fluid as one phase, and its vapour and liquids if they are needed."""
     maker = _PhaseMaker(setup, known, located, by_reference)
-    bulk = maker.given_bulk() if located.found is None or known.has_T_and_rho else maker.flashed_bulk(located.found)
-    states = SolvedStates(setup, known, located.found, {Needs.BULK: bulk}, located.is_two_phase)
-    if located.found is None:
+    bulk = maker.given_bulk() if located.flashed is None or known.has_T_and_rho else maker.flashed_bulk(located.flashed)
+    states = SolvedStates(setup, known, located.flashed, {Needs.BULK: bulk}, located.is_two_phase)
+    if located.flashed is None:
         return states
     for side in needs & SIDES:
         make = maker.side if side in Needs.VAPOR | Needs.LIQUID else maker.one_liquid
@@ -47,45 +47,38 @@ class _PhaseMaker:
 
     def _phase(self, side: Needs, x: Array, T: Array, rho: Array, failures: Failures, slots: Index | None) -> Phase:
         """`slots` says for each split which of its phases this is."""
-        setup, known, (found, split_phases, _) = self._setup, self._known, self._located
+        setup, known, (flashed, split_phases, _) = self._setup, self._known, self._located
         is_calculated, errors = np.broadcast_to(not known.density_given, T.shape), None
-        if found is not None and slots is not None and (index := found.splits.states).size:
+        if flashed is not None and slots is not None and flashed.splits.states.size:
             if known.density_given and side is not Needs.BULK:
-                is_calculated = np.isin(np.arange(T.size), found.two_phase)
+                is_calculated = np.isin(np.arange(T.size), flashed.two_phase)
             if split_phases is not None:
-                errors = np.zeros(T.size)
-                errors[index] = split_phases.errors[slots, index]
-                for slot, reasons in enumerate(split_phases.failures):
-                    refused = index[(slots == slot) & split_phases.refused[slot, index] & ~np.isnan(rho[index])]
-                    if refused.size:
-                        is_refused = np.isin(np.arange(T.size), refused)
-                        failures.adopt(refused, reasons)
-                        rho = np.where(is_refused, np.nan, rho)
-        choices = Choices(setup, known, found)
+                rho, errors = split_phases.screened(flashed.splits.states, slots, rho, failures)
+        choices = Choices(setup, known, flashed)
         error = partial(
             choices.error, is_calculated=is_calculated, in_splits=errors, by_reference=partial(self._by_reference, side)
         )
-        p = known.inputs.get("P") if found is None or known.has_T_and_rho else found.p
+        p = known.inputs.get("P") if flashed is None or known.has_T_and_rho else flashed.p
         return Phase(setup, x, T, rho, failures, p=p, error_of_choices=error)
 
     def given_bulk(self) -> Phase:
-        setup, known, (found, _, is_two_phase) = self._setup, self._known, self._located
+        setup, known, (flashed, _, is_two_phase) = self._setup, self._known, self._located
         T, given, failures = known.inputs["T"], known.inputs["Dmolar"], Failures(known.failures)
         rho = np.where(np.isnan(T), np.nan, given) if np.isnan(T.sum()) else given
         if setup.composition.is_by_volume:
             rho = failures.refuse(rho, setup.eos.is_liquid(known.x, T, rho), Fault.LIQUID_BY_VOLUME)
         if is_two_phase is not None:
-            if found is not None and known.from_epsilon:
-                failures.adopt(is_two_phase & np.isnan(found.rho), found.failures)
+            if flashed is not None and known.from_epsilon:
+                failures.adopt(is_two_phase & np.isnan(flashed.rho), flashed.failures)
             rho = failures.refuse(rho, is_two_phase, Reason(Fault.TWO_PHASE_DENSITY, rho=given, T=T))
         return self._phase(Needs.BULK, known.x, T, rho, failures, None)
 
-    def flashed_bulk(self, found: Equilibrium) -> Phase:
+    def flashed_bulk(self, flashed: Equilibrium) -> Phase:
         setup, known = self._setup, self._known
-        rho, failures, splits = found.rho, Failures(found.failures), found.splits
+        rho, failures, splits = flashed.rho, Failures(flashed.failures), flashed.splits
 
         def reason(i: int) -> Sentence:
-            k, state = splits.position(i), {"T": found.T[i], "p": found.p[i]}
+            k, state = splits.position(i), {"T": flashed.T[i], "p": flashed.p[i]}
             if splits.two_liquids[k]:
                 count, choices = "three" if splits.three_phases[k] else "two", _if_they_mix(setup) + _each_liquid(setup)
                 return Reason(Fault.SEVERAL_LIQUIDS, choices=choices, count=count, **state).sentence()
@@ -93,37 +86,39 @@ class _PhaseMaker:
                 ask = Advice.ASK_FOR_VAPOR_OR_IMPOSE if _can_impose(known.inputs) else Advice.ASK_FOR_VAPOR
                 choices = [ask, *_each_liquid(setup)]
                 return Reason(Fault.THREE_PHASES, choices=choices, Q=splits.quality[k], **state).sentence()
-            return two_phases(found.T[i], found.p[i], splits.quality[k], known.inputs)
+            return two_phases(flashed.T[i], flashed.p[i], splits.quality[k], known.inputs)
 
         # A trace of vapour is next to none of the moles, but over a cold liquid it may be much of the volume.
         if (trace := (splits.quality > 0) & (splits.quality <= EDGE) & ~np.isnan(rho[splits.states])).any():
             rho = rho.copy()
             rho[splits.states[trace]] = splits.rho_liquid[trace]
-        if (index := found.two_phase).size:
+        if (index := flashed.two_phase).size:
             rho = rho.copy()
             rho[index] = np.nan
             failures.add(index, reason)
-            failures = with_unit_of_T(setup, known, np.isnan(rho) & ~np.isnan(found.rho), failures)
+            failures = with_unit_of_T(setup, known, np.isnan(rho) & ~np.isnan(flashed.rho), failures)
         return self._phase(
-            Needs.BULK, known.x, found.T, rho, failures, np.where(splits.quality > 0.5, LIGHTEST, LIQUID)
+            Needs.BULK, known.x, flashed.T, rho, failures, np.where(splits.quality > 0.5, LIGHTEST, LIQUID)
         )
 
-    def side(self, bulk: Phase, found: Equilibrium, side: Needs, codes: PhaseCodes) -> Phase:
+    def side(self, bulk: Phase, flashed: Equilibrium, side: Needs, codes: PhaseCodes) -> Phase:
         """One phase of each state: the coexisting one, or the whole fluid if it is of that kind."""
-        setup, x, splits, is_vapor = self._setup, bulk.x, found.splits, side is Needs.VAPOR
-        absent = ~counts_as_vapor(codes) if is_vapor else ~counts_as_liquid(codes) & ~np.isnan(found.rho)
+        setup, x, splits, is_vapor = self._setup, bulk.x, flashed.splits, side is Needs.VAPOR
+        absent = ~counts_as_vapor(codes) if is_vapor else ~counts_as_liquid(codes) & ~np.isnan(flashed.rho)
         name = "vapor" if is_vapor else "liquid"
-        rho, failures, index = found.rho, Failures(found.failures), splits.states
+        rho, failures, index = flashed.rho, Failures(flashed.failures), splits.states
         if not index.size and rho is bulk.rho and not absent.any():
             return bulk
-        rho = self._without_false_single_phases(found, failures)
+        rho = self._without_false_single_phases(flashed, failures)
         if index.size:
             rho = rho.copy()
             if len(setup.records) > 1:
                 x = np.array(np.broadcast_to(x, (x.shape[0], rho.size)))
                 x[:, index] = splits.x_vapor if is_vapor else splits.x_liquid
-            rho[index], absent[index] = splits.rho_vapor if is_vapor else splits.rho_liquid, False
-            several = splits.two_liquids | (splits.three_phases & (not is_vapor))
+            rho[index] = splits.rho_vapor if is_vapor else splits.rho_liquid
+            absent[index] = False
+            # Two liquids have neither a vapour nor one liquid. Under a vapour they only lack the latter.
+            several = splits.two_liquids if is_vapor else splits.two_liquids | splits.three_phases
             failures.add(
                 index[several & ~splits.two_liquids], Reason(Fault.TWO_LIQUIDS_UNDER_VAPOR, choices=_each_liquid(setup))
             )
@@ -131,27 +126,28 @@ class _PhaseMaker:
             failures.add(index[np.isnan(rho[index])], Reason(Fault.NO_PHASE_COMPOSITION, side=name))
             rho[index[several]] = np.nan
         failures.add(absent, Fault.NO_VAPOR if is_vapor else Fault.NO_LIQUID)
-        rho = _nowhere(found) if absent.all() else np.where(absent, np.nan, rho)
-        return self._phase(side, x, found.T, rho, failures, np.full(index.size, LIGHTEST if is_vapor else LIQUID))
+        rho = _nowhere(flashed) if absent.all() else np.where(absent, np.nan, rho)
+        return self._phase(side, x, flashed.T, rho, failures, np.full(index.size, LIGHTEST if is_vapor else LIQUID))
 
-    def _without_false_single_phases(self, found: Equilibrium, failures: Failures) -> Array:
+    def _without_false_single_phases(self, flashed: Equilibrium, failures: Failures) -> Array:
         """Return the densities, less those that a cubic takes for one phase and the reference equations for two."""
         if (is_two_phase := self._located.is_two_phase) is None:
-            return found.rho
-        is_false = is_two_phase & ~np.isin(np.arange(is_two_phase.size), found.splits.states)
+            return flashed.rho
+        is_false = is_two_phase & ~np.isin(np.arange(is_two_phase.size), flashed.splits.states)
         why = Reason(Fault.FALSE_SINGLE_PHASE, backend=self._setup.traits.name)
-        return failures.refuse(found.rho, is_false & ~np.isnan(found.rho), why)
+        return failures.refuse(flashed.rho, is_false & ~np.isnan(flashed.rho), why)
 
-    def one_liquid(self, bulk: Phase, found: Equilibrium, side: Needs, codes: PhaseCodes) -> Phase:
+    def one_liquid(self, bulk: Phase, flashed: Equilibrium, side: Needs, codes: PhaseCodes) -> Phase:
         """Of two liquids the one with more water is aqueous, and the other organic. A lone one is if mostly water."""
-        setup, x, splits, failures = self._setup, bulk.x, found.splits, Failures(found.failures)
+        setup, x, splits, failures = self._setup, bulk.x, flashed.splits, Failures(flashed.failures)
         water = np.array([name in WATERS for name in setup.composition.names], dtype=float)
         wants_water, index, chosen = side is Needs.AQUEOUS, splits.states, None
-        is_there = counts_as_liquid(codes) & ((water.any() and water @ x > 0.5) == wants_water)
-        rho = _nowhere(found)
+        is_there = counts_as_liquid(codes) & ((average(water, x) > 0.5) == wants_water)
+        rho = _nowhere(flashed)
         if index.size or is_there.any():
-            rho = np.where(is_there, self._without_false_single_phases(found, failures), np.nan)
+            rho = np.where(is_there, self._without_false_single_phases(flashed, failures), np.nan)
         if index.size:
+            # One row a slot, with NaN where it holds no liquid.
             densities = np.array(
                 [np.where(splits.two_liquids, splits.rho_vapor, np.nan), splits.rho_liquid, splits.rho_third]
             )
@@ -167,7 +163,7 @@ class _PhaseMaker:
                 x = np.array(np.broadcast_to(x, (x.shape[0], rho.size)))
                 x[:, index] = np.where(candidates.any(axis=0), fractions[chosen, :, states].T, x[:, index])
         failures.add(np.isnan(rho), Reason(Fault.NO_SUCH_LIQUID, kind="aqueous" if wants_water else "organic"))
-        return self._phase(side, x, found.T, rho, failures, chosen)
+        return self._phase(side, x, flashed.T, rho, failures, chosen)
 
 
 def _can_impose(inputs: Collection[str]) -> bool:
@@ -189,6 +185,6 @@ def two_phases(T: float, p: float, Q: float, inputs: Collection[str]) -> Sentenc
     return Fault.TWO_PHASES.sentence(T=T, p=p, Q=Q).with_choice(ask.text())
 
 
-def _nowhere(found: Equilibrium) -> Array:
+def _nowhere(flashed: Equilibrium) -> Array:
     """Return the densities of a phase that no state has. They take no memory."""
-    return np.broadcast_to(np.nan, found.rho.shape)
+    return np.broadcast_to(np.nan, flashed.rho.shape)

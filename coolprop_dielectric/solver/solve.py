@@ -11,14 +11,14 @@ from typing import NamedTuple
 import numpy as np
 
 from .._base.arrays import Array, Shape
-from .._base.errors import Notice, warn
+from .._base.errors import PendingWarning, warn
 from ..eos.requests import VOLUMETRIC
 from .inputs import Given, Known, check, invert
 from .locate import locate
-from .notices import notices
 from .setup import Setup
 from .sides import evaluate
 from .solved_states import Column, Needs, Quantity, SolvedStates
+from .warnings import pending_warnings
 
 
 class Solved(NamedTuple):
@@ -26,10 +26,10 @@ class Solved(NamedTuple):
 
     columns: tuple[Column, ...]
     shape: Shape
-    notices: tuple[Notice, ...]
+    warnings: tuple[PendingWarning, ...]
 
     def warn(self) -> None:
-        for message, category in self.notices:
+        for message, category in self.warnings:
             warn(message, category)
 
 
@@ -49,9 +49,9 @@ def _states(setup: Setup, known: Known, needs: Needs, outputs: Sequence[str] = (
     @cache
     def on_reference_equations() -> SolvedStates | None:
         same = known
-        if located.found is not None and not VOLUMETRIC.issuperset(known.inputs):
+        if located.flashed is not None and not VOLUMETRIC.issuperset(known.inputs):
             # Each backend has its own zero of energy.
-            same = known._replace(inputs={"T": located.found.T, "P": located.found.p})
+            same = known._replace(inputs={"T": located.flashed.T, "P": located.flashed.p})
         with suppress(ValueError), np.errstate(all="ignore"):
             return _states(setup.on_reference_equations, same, needs)
         return None
@@ -65,4 +65,4 @@ def _states(setup: Setup, known: Known, needs: Needs, outputs: Sequence[str] = (
 
 def report(states: SolvedStates, wanted: Sequence[Quantity]) -> Solved:
     columns = tuple(quantity.read(states) for quantity in wanted)
-    return Solved(columns, states.known.shape, tuple(notices(states, wanted)))
+    return Solved(columns, states.known.shape, tuple(pending_warnings(states, wanted)))

@@ -65,8 +65,8 @@ class SolvedStates:
     @lazy
     def single_phases(self) -> PhaseCodes:
         """The code that each flashed state would have as one phase."""
-        found = self.equilibrium
-        return self.setup.eos.single_phases(self.known.x, found.T, found.p, found.rho)
+        flashed = self.equilibrium
+        return self.setup.eos.single_phases(self.known.x, flashed.T, flashed.p, flashed.rho)
 
     @lazy
     def phase_codes(self) -> PhaseCodes:

@@ -21,7 +21,8 @@ from .setup import Setup
 if TYPE_CHECKING:
     from ..eos.stand_ins import FeedGroup
 
-# The doubt in a pair's energy of interaction, as the change of ln T_critical for each unit of the trace's fraction.
+# The uncertainty of a pair's energy of interaction, as the change of ln T_critical for each unit of the trace's
+# mole fraction.
 _UNKNOWN_PAIR = 0.2
 # The most that ln ρ is taken to change with ln T_critical or ln v_critical, which it does only near a critical point.
 _MOST_SENSITIVE = 30.0
@@ -30,11 +31,11 @@ _MOST_SENSITIVE = 30.0
 _NONPOLAR_ACTIVITY = 2.0
 # The same for a polar trace.
 _POLAR_ACTIVITY = 30.0
-# Where that factor moves a saturation pressure, it counts up to this. A glycol's, which is not known, is infinite.
+# The most that this factor counts for in a saturation pressure. A glycol's, which is not known, is infinite.
 _MOST_IN_K = 1e4
-# At a given pressure the temperature moves instead, which changes the vapour's density by this share as much.
+# The error in the vapour's density at a given pressure, where the temperature moves instead, over that at a given T.
 _AT_GIVEN_PRESSURE = 0.25
-# Water may take up this many times as much of a polar trace as Raoult's law gives.
+# The most of a polar trace that water may take up, over what Raoult's law gives.
 _AFFINITY_FOR_WATER = 5.0
 
 
@@ -67,9 +68,8 @@ class Traces:
         names = setup.composition.names
         self._stand_ins = {names.index(name): stand_in for name, stand_in in group.stand_ins.items()}
         self._waters = [i for i, name in enumerate(names) if name in WATERS]
-        self._soluble = [
-            i for i, record in enumerate(setup.records) if record.component.mixes_with_water
-        ] + self._waters
+        solutes = [i for i, record in enumerate(setup.records) if record.component.mixes_with_water]
+        self._soluble = solutes + self._waters
         self.polar = [row for row in self._stand_ins if setup.rule.is_polar[row]]
 
     def reason(self, fault: Fault, **numbers: Any) -> Reason:
@@ -82,10 +82,10 @@ class Traces:
         T_mixture, v_mixture = self._eos.critical_point(x)
         in_T, in_v = np.zeros(1), np.zeros(1)
         for row, stand_in in self._stand_ins.items():
-            (T_own, v_own), (T_other, v_other) = map(self._eos.critical_point_of, (self._eos.names[row], stand_in))
-            size = np.sqrt(max(v_own, v_other) / v_mixture)
-            in_T = in_T + amounts[row] * size * (abs(T_own - T_other) / T_mixture + _UNKNOWN_PAIR)
-            in_v = in_v + amounts[row] * abs(v_own - v_other) / v_mixture
+            (T_trace, v_trace), (T_other, v_other) = map(self._eos.critical_point_of, (self._eos.names[row], stand_in))
+            size = np.sqrt(max(v_trace, v_other) / v_mixture)
+            in_T = in_T + amounts[row] * size * (abs(T_trace - T_other) / T_mixture + _UNKNOWN_PAIR)
+            in_v = in_v + amounts[row] * abs(v_trace - v_other) / v_mixture
         return in_T, in_v
 
     def density_ceiling(self, x: Array) -> Array:
@@ -96,10 +96,10 @@ class Traces:
         """By corresponding states, from the slopes of the equation that has the stand-ins."""
         in_T, in_v = self._mismatch(phase.x, amounts or {row: phase.x[row] for row in self._stand_ins})
         p, by_T, by_rho = self._eos.pressure_with_stand_ins(self._group, phase.x, phase.T, phase.rho)
-        with_T, with_v = np.abs(phase.T * by_T - p) / (phase.rho * by_rho), np.abs(1 - p / (phase.rho * by_rho))
-        error: Array = in_T * np.fmin(with_T, _MOST_SENSITIVE) + in_v * np.fmin(
-            np.fmax(with_T, with_v), _MOST_SENSITIVE
-        )
+        # How ln ρ changes with the logarithms of the critical temperature and volume, at constant T and p.
+        with_T = np.abs(phase.T * by_T - p) / (phase.rho * by_rho)
+        with_v = np.fmax(with_T, np.abs(1 - p / (phase.rho * by_rho)))
+        error: Array = in_T * np.fmin(with_T, _MOST_SENSITIVE) + in_v * np.fmin(with_v, _MOST_SENSITIVE)
         return error
 
     def effect_of_removal(self, phase: Portion, rows: list[int]) -> Array:
@@ -112,7 +112,7 @@ class Traces:
             return error
         for row, may_condense in self.may_condense(phase).items():
             if may_condense.any():
-                error += self.effect_of_removal(phase, [row]) * may_condense
+                error += np.where(may_condense, self.effect_of_removal(phase, [row]), 0.0)
         return error
 
     def may_condense(self, phase: Portion) -> dict[int, Mask]:
@@ -128,13 +128,13 @@ class Traces:
             partial: Array = x[row] * phase.p
             return np.where(partial > 0, partial / eos.vapor_pressure(eos.names[row], phase.T), 0.0)
 
-        found = {}
+        by_row = {}
         for row in self._stand_ins:
             if row in self._soluble:
-                found[row] = (is_thin | is_nonpolar) & (sum(map(activity, self._soluble)) > 1)
+                by_row[row] = (is_thin | is_nonpolar) & (sum(map(activity, self._soluble)) > 1)
             else:
-                found[row] = is_thin & (activity(row) > 1)
-        return found
+                by_row[row] = is_thin & (activity(row) > 1)
+        return by_row
 
     def error_in_split(self, phase: Portion, z: Array, share: Array, vapor_share: Array, has_water: Mask) -> Array:
         """For a phase that is the `share` of the feed z, in a state that `has_water` as a liquid or has not."""
@@ -148,14 +148,14 @@ class Traces:
         self, row: int, phase: Portion, z: Array, share: Array, vapor_share: Array, has_water: Mask
     ) -> tuple[Array, Array]:
         """Return the least and the most of a trace that the phase may really hold."""
-        x, own = phase.x[row], self._eos.vapor_pressure(self._eos.names[row], phase.T)
+        x, p_trace = phase.x[row], self._eos.vapor_pressure(self._eos.names[row], phase.T)
         factor = self._volatility_factor(row, phase.T)
         here, elsewhere = share * x, np.maximum(z - share * x, 0.0)
         least, most = (x * z / (here + np.nan_to_num(elsewhere * f)) for f in (factor, 1 / factor))
         if row in self.polar:
             # No stand-in dissolves in water, and the trace itself may all be there.
             is_aqueous = phase.x[self._waters].sum(axis=0) > 0.5
-            dissolved = _AFFINITY_FOR_WATER * z / vapor_share * phase.p / own
+            dissolved = _AFFINITY_FOR_WATER * z / vapor_share * phase.p / p_trace
             most = np.where(is_aqueous, np.fmin(z / share, dissolved), most)
             least = np.where(has_water, 0.0, least)
         is_whole = (share > 1 - EDGE) | (z == 0)
@@ -171,8 +171,10 @@ class Traces:
 
     def _volatility_factor(self, row: int, T: Array) -> Array:
         """Return by what factor a trace's K may differ from its stand-in's."""
-        own, other = (self._eos.vapor_pressure(name, T) for name in (self._eos.names[row], self._stand_ins[row]))
-        factor: Array = np.fmax(own / other, other / own) * (
+        p_trace, p_stand_in = (
+            self._eos.vapor_pressure(name, T) for name in (self._eos.names[row], self._stand_ins[row])
+        )
+        factor: Array = np.fmax(p_trace / p_stand_in, p_stand_in / p_trace) * (
             _POLAR_ACTIVITY if row in self.polar else _NONPOLAR_ACTIVITY
         )
         return factor

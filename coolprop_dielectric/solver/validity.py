@@ -13,15 +13,18 @@ from ..catalogue.records import WATERS, ModelRecord
 from ..mixing.base import Rule
 from ..models.base import Block
 
-# A mixture is in range while the components outside their own carry at most this share of its gas-phase
-# polarization. Every LNG holds some butane below butane's triple point.
+# The share of a mixture's gas-phase polarization that may come from components outside their own ranges, with the
+# mixture still in range. Every LNG holds some butane below butane's triple point.
 TOLERATED_SHARE = 0.1
+# The temperature at which those shares are taken.
 _WEIGHING_TEMPERATURE = 298.15  # K
-# A heavy liquid takes a light component beyond the reduced density at which it would freeze alone.
+# The factor by which a range of density is stretched in a mixture. A heavy liquid takes a light component beyond the
+# reduced density at which it would freeze alone.
 _MIXED_DENSITY = 1.15
-# This far from the temperature of its measurements, a binary parameter is taken to be no better than none.
+# The distance from the temperature of its measurements at which a binary parameter is no better than none.
 _BINARY_REACH = 100.0  # K
-_GAS_TO_LIQUID = (0.5, 2.2)  # reduced densities
+# The reduced densities between which a pair's uncertainty goes over from the gas's to the measured liquid's.
+_GAS_TO_LIQUID = (0.5, 2.2)
 # What the rule misses in equal volumes of two polar fluids, by the validation page's refrigerant blends. Water and the
 # alcohols mix more nearly as it says.
 _UNLIKE_DIPOLES = 0.1
@@ -29,11 +32,12 @@ _UNLIKE_DIPOLES = 0.1
 _CO2_IN_OIL = 0.13
 # The same with its parameter.
 _FITTED_OIL = 0.02
-_LOPSIDED = 4.0  # a ratio of characteristic volumes, from heptane on
+# The ratio of characteristic volumes from which a partner of CO2 counts as an oil: from heptane on.
+_LOPSIDED = 4.0
 _HYDROGEN_BONDED = WATERS | {"Methanol", "Ethanol", "EthyleneGlycol", "PropyleneGlycol", "Glycerol"}
 
 
-class Limits:
+class ModelRanges:
     """The components' ranges, with densities reduced by their characteristic volumes."""
 
     def __init__(self, records: Sequence[ModelRecord]) -> None:
@@ -61,10 +65,8 @@ class Limits:
         return bool(sum(compress(weights, outside)) <= TOLERATED_SHARE * sum(weights))
 
     def _outside(self, T: Array | float, reduced: Array | float) -> Mask:
-        in_T, in_density = (
-            (T < self._T_min) | (T > self._T_max),
-            (reduced < self._reduced_min) | (reduced > self._reduced_max),
-        )
+        in_T = (T < self._T_min) | (T > self._T_max)
+        in_density = (reduced < self._reduced_min) | (reduced > self._reduced_max)
         outside: Mask = in_T | in_density
         return outside
 
@@ -136,7 +138,7 @@ def rule_uncertainty(
     pairs = _of_pairs(rule, names, fractions, parts[polar].sum(axis=0) / whole, T, rho * volume)
     if not polar:
         return pairs
-    # What the rule gives a dipole beyond the dilute gas's polarization is in doubt among nonpolar neighbours.
+    # What the rule gives a dipole beyond the dilute gas's polarization is uncertain among nonpolar neighbours.
     molecules = rule.ingredients.molecules
     beyond = sum(np.abs(parts[i] - (molecules[i].induced + molecules[i].dipolar / T) * x[i] * rho) for i in polar)
     dilution = rule.dilution_share * beyond / whole * np.delete(fractions, polar, axis=0).sum(axis=0)

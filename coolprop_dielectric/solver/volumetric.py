@@ -35,20 +35,20 @@ def densities(fluid: FluidSpec, backend: str | None, T: Array, p: Array) -> Arra
     if (name := pure_name(fluid)) and name not in registry.current().fluids:
         chosen = choose_backend(split_backend(str(fluid))[0], backend)
         eos, x = EquationOfState(open_backend(chosen), (name,)), np.ones((1, 1))
-        found = eos.flash(x, request)
+        flashed = eos.flash(x, request)
     else:
         setup = Setup.of(fluid, Options(backend=backend, interpolate=False))
         setup.warn_of_composition()
         eos, x = setup.eos, setup.composition.x
         with np.errstate(all="ignore"):
-            found, _ = screen(setup, check(setup, Given(request.inputs)), eos.flash(x, request))
-    if found.two_phase.size:
-        i = found.two_phase[0]
+            flashed, _ = screen(setup, check(setup, Given(request.inputs)), eos.flash(x, request))
+    if flashed.two_phase.size:
+        i = flashed.two_phase[0]
         raise ValueError(f"the point at {T[i]:g} K and {p[i]:g} Pa is two-phase; leave it out")
-    if (failed := np.flatnonzero(np.isnan(found.rho))).size:
-        raise ValueError(found.failures.reasons(failed[:1], with_choices=False)[0])
-    for notice in found.notices:
+    if (failed := np.flatnonzero(np.isnan(flashed.rho))).size:
+        raise ValueError(flashed.failures.reasons(failed[:1], with_choices=False)[0])
+    for notice in flashed.warnings:
         warn(*notice)
-    if caveat := eos.limits.caveat(x, T, p, found.rho):
-        warn(caveat, RangeWarning)
-    return found.rho
+    if warning := eos.limits.warning(x, T, p, flashed.rho):
+        warn(warning, RangeWarning)
+    return flashed.rho

@@ -17,7 +17,7 @@ from coolprop_dielectric import Fluid
 from coolprop_dielectric.catalogue.files import units_of
 from coolprop_dielectric.catalogue.records import T_MIXED
 from coolprop_dielectric.catalogue.registry import shipped
-from coolprop_dielectric.composition.incompressible import BY_SOLUTE
+from coolprop_dielectric.composition.solutions import BY_SOLUTE
 from coolprop_dielectric.eos.backends.incompressible import surface
 from coolprop_dielectric.mixing.base import Ingredients
 from coolprop_dielectric.mixing.harvey_prausnitz import HarveyPrausnitz

@@ -7,7 +7,7 @@ import pandas as pd
 from CoolProp import CoolProp as CP
 
 from coolprop_dielectric import available_fluids
-from coolprop_dielectric.composition.incompressible import BY_SOLUTE
+from coolprop_dielectric.composition.solutions import BY_SOLUTE
 from coolprop_dielectric.eos.concentrated_solutions import surface
 from coolprop_dielectric.eos.superfluid import T_LOWEST
 from tests.support import external, reference

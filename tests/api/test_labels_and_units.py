@@ -10,8 +10,7 @@ import pandas as pd
 import pint
 import pytest
 
-from coolprop_dielectric import Fluid, PropsSI
-from coolprop_dielectric import fluid as fluid_module
+from coolprop_dielectric import Fluid, PropsSI, _tasks
 
 from ..support import LNG, quiet
 
@@ -81,6 +80,6 @@ def test_every_trace_of_a_basis_by_mass_counts():
 def test_a_task_graph_from_another_version_gives_no_numbers(fluid, monkeypatch):
     stored = pickle.dumps(Fluid(fluid).state(T=da.full(2, 300.0), p=5e6))
     assert pickle.loads(stored).composition_vapor["Nitrogen"].compute() == pytest.approx(0.1)
-    monkeypatch.setattr(fluid_module, "_layout", lambda: ("0.0.1",))
+    monkeypatch.setattr(_tasks, "layout", lambda: ("0.0.1",))
     with pytest.raises(ValueError, match="another version"):
         pickle.loads(stored).composition_vapor["Nitrogen"].compute()

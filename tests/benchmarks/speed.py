@@ -213,7 +213,7 @@ def scaling():
         ours.PropsSI("epsilon", "T", T, "P", p, PIPELINE)
 
     one, ten = best_of(3, lambda: run(*small), lambda: run(*large))
-    yield Ratio("1e7 gas states: time over that of 1e6, each building its patch", ten / one, at_most=11)
+    yield Ratio("1e7 gas states: time over that of 1e6, each building its series", ten / one, at_most=11)
     tracemalloc.start()
     run(*large)
     yield Ratio(

@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 
 from coolprop_dielectric import Fluid, PropsSI, RangeWarning, sensors
 from coolprop_dielectric.cli import main
-from coolprop_dielectric.composition.incompressible import BY_SOLUTE, SOLUTIONS
+from coolprop_dielectric.composition.solutions import BY_SOLUTE, SOLUTIONS
 from coolprop_dielectric.eos.backends.incompressible import surface
 from docs.fitting import solutions
 

@@ -31,7 +31,7 @@ CASES = {
         ("Amarillo.mix", True, 400, GAS, "gas"),
         (LNG, True, 400, LIQUID, "liquid"),
     ],
-    routes.by_patch: [
+    routes.by_density_series: [
         ("Amarillo.mix", False, 200, GAS, None),
         ("Amarillo.mix", False, 200, GAS, "gas"),
         (LNG, False, 200, LIQUID, "liquid"),

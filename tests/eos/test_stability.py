@@ -125,7 +125,8 @@ def box(family, count):
 # Water splits by corrected pairs, which test_phase_boundaries.py gives to its judge.
 @pytest.mark.parametrize("family", [family for family in FAMILIES if family != "wet"])
 def test_we_match_coolprops_flash_or_its_fugacities_show_that_we_are_right(family, backend):
-    spec, T, p = box(family, 60)
+    # CoolProp's GERG flash is ten times slower than its other one.
+    spec, T, p = box(family, 60 if backend == "HEOS" else 24)
     fluid = Fluid(spec, backend=backend)
     state, agreed = fluid.state(T=T, p=p), 0
     assert all("three phases" in status for status in state.status[state.phase == ""])
@@ -148,7 +149,7 @@ def test_we_match_coolprops_flash_or_its_fugacities_show_that_we_are_right(famil
         )
         found = sorted([state.epsilon_vapor[i], state.epsilon_liquid[i]]) if split else [state.epsilon[i]]
         np.testing.assert_allclose(np.subtract(found, 1), chi, rtol=1e-6 if split else 1e-8)
-    assert agreed >= 20
+    assert agreed >= T.size / 3
 
 
 def is_false_root(fluid, phases):

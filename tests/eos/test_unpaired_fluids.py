@@ -46,7 +46,9 @@ def test_known_pairs_lie_within_the_doubt_of_their_estimates():
     for pair in combinations(names, 2):
         known = CP.PropsSI("Dmolar", "T|gas", 300, "P", 1e5, "{}[0.5]&{}[0.5]".format(*pair))
         with pytest.MonkeyPatch.context() as patch:
-            patch.setattr("coolprop_dielectric.eos.coolprop.pool.refusal", lambda _, some: len(some) > 1 and "none")
+            patch.setattr(
+                "coolprop_dielectric.eos.coolprop.pool.unsupported_reason", lambda _, some: len(some) > 1 and "none"
+            )
             feed = Feed(pair, np.full((2, 1), 0.5))
             found = estimating.flash(feed, request)
             scores.append(abs(found.rho[0] / known - 1) / estimating.density_error(feed, found.T, found.rho)[0])

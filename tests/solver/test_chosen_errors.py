@@ -117,7 +117,9 @@ def test_liquid_hydrogen_sulfide_up_to_the_end_of_the_handbooks_curve():
 
 
 def test_the_refrigerant_blends():
-    listed = reference("ashrae_liquid_refrigerants").query("fluid.str.match('R[45]\\d\\d[A-C]') and note != 'doubtful'")
+    listed = reference("ashrae_liquid_refrigerants").query(
+        "fluid.str.match('R[45][0-9]{2}[A-C]') and note != 'doubtful'"
+    )
     assert len(listed) == 7
     for row in listed.itertuples():
         assert_covers(Fluid(row.fluid).state(T=row.T_K, Q=0), row.epsilon)

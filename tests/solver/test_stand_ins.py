@@ -71,9 +71,11 @@ def test_each_row_is_judged_alone():
 )
 def test_the_uncertainty_covers_a_stand_in_for_a_trace_whose_pairs_are_known(trace, others, T, p, monkeypatch):
     fractions = others | {trace: 100 - sum(others.values())}
-    right, refusal = Fluid(fractions).state(T=T, p=p), pool.refusal
+    right, refusal = Fluid(fractions).state(T=T, p=p), pool.unsupported_reason
     monkeypatch.setattr(
-        pool, "refusal", lambda engine, names: "hidden" if trace in names and len(names) > 1 else refusal(engine, names)
+        pool,
+        "unsupported_reason",
+        lambda engine, names: "hidden" if trace in names and len(names) > 1 else refusal(engine, names),
     )
     clear_caches()
     try:

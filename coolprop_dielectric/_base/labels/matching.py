@@ -102,9 +102,9 @@ def _in_one_order(values: Sequence[Any]) -> list[Any]:
     for i, value in enumerate(values):
         if isinstance(value, xarray.DataArray):
             for dim in value.dims:
-                if (own := value.indexes.get(dim)) is not None and not own.equals(indexes.setdefault(dim, own)):
-                    _require_reordering(own, indexes[dim], f" along {dim!r}")
-                    ordered[i] = ordered[i].isel({dim: own.get_indexer(indexes[dim])})
+                if (index := value.indexes.get(dim)) is not None and not index.equals(indexes.setdefault(dim, index)):
+                    _require_reordering(index, indexes[dim], f" along {dim!r}")
+                    ordered[i] = ordered[i].isel({dim: index.get_indexer(indexes[dim])})
     try:
         xarray.align(*instances(ordered, "xarray", "DataArray"), join="exact", copy=False)
     except ValueError as error:
@@ -112,9 +112,9 @@ def _in_one_order(values: Sequence[Any]) -> list[Any]:
     return ordered
 
 
-def _require_reordering(own: Any, wanted: Any, where: str = "") -> None:
+def _require_reordering(index: Any, wanted: Any, where: str = "") -> None:
     """Refuse two pandas indexes unless they hold the same labels, once each."""
-    if not (own.is_unique and len(own) == len(wanted) and own.isin(wanted).all()):
+    if not (index.is_unique and len(index) == len(wanted) and index.isin(wanted).all()):
         raise InputError(f"the inputs have different index labels{where}; align them, or pass plain arrays")
 
 
@@ -150,9 +150,9 @@ def _like(value: Any, first: Any) -> Any:
     """Return the numbers of a Series or DataFrame, in the order of the labels of `first`."""
     if value.ndim != first.ndim:
         raise InputError("a Series and a DataFrame cannot be combined; pass one of them as a plain array")
-    for axis, (own, wanted) in enumerate(zip(value.axes, first.axes, strict=True)):
-        if not own.equals(wanted):
-            _require_reordering(own, wanted)
+    for axis, (index, wanted) in enumerate(zip(value.axes, first.axes, strict=True)):
+        if not index.equals(wanted):
+            _require_reordering(index, wanted)
             value = value.reindex(wanted, axis=axis)
     return value.to_numpy(na_value=np.nan) if value.isna().any(axis=None) else value.to_numpy()
 

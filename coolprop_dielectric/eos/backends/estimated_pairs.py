@@ -4,13 +4,14 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
 from ..._base.arrays import Array
 from ..._base.errors import EstimateWarning
 from ..._base.failures import Failures
-from ..._base.messages import Advice, Caveat, Fault, Sentence
+from ..._base.messages import Advice, Fault, Sentence, WarningText
 from ..backend import Backend
 from ..equilibrium import Equilibrium, gather
 from ..multifluid.equation import from_coolprop
@@ -49,35 +50,30 @@ class EstimatedPairs(MultiFluidBackend):
     @np.errstate(all="ignore")
     def density_error(self, feed: Feed, T: Array, rho: Array) -> Array:
         """Return the relative standard uncertainty of ρ at given T and p: Δ ln ρ = −ΔZ/(∂p/∂ρ / RT)."""
-        equations = (
-            from_coolprop.estimated(self.engine, feed.names, self.pairs, *each) for each in ((), (1, 0), (0, 1))
-        )
+        estimate = partial(from_coolprop.estimated, self.engine, feed.names, self.pairs)
+        equations = estimate(), estimate(by_T=1), estimate(by_v=1)
         x = np.maximum(feed.x, ABSENT)
         usual, *others = (derivatives(each, T, rho, x) for each in equations if isinstance(each, Mixture))
         u_rho: Array = np.hypot(*(other.delta - usual.delta for other in others)) / (1 + usual.delta + usual.delta2)
         return np.abs(u_rho)
 
-    def gases(self, feed: Feed, request: Request, refusal: Sentence) -> Equilibrium:
-        """Return what `flash` does, less the states in which the pair matters: those fail with `refusal`."""
-        found, mixture, x = self.flash(feed, request), self.mixture(feed.names), np.maximum(feed.x, ABSENT)
+    def gases(self, feed: Feed, request: Request, lacking: Sentence) -> Equilibrium:
+        """Return what `flash` does, less the states in which the pair matters: those fail with `lacking`."""
+        flashed, mixture, x = self.flash(feed, request), self.mixture(feed.names), np.maximum(feed.x, ABSENT)
         assert mixture is not None
-        u_rho = self.density_error(feed, found.T, found.rho)
-        is_gas = (u_rho <= _REFUSED) & (found.rho * mixture.reducing.volume.value(x) < 1)
-        is_gas[found.splits.states] = False
-        kept, failures = np.where(is_gas, 1.0, np.nan), Failures()
-        why = Fault.PAIR_MATTERS.sentence(lacking=refusal.cause).with_advice(refusal.advice)
+        u_rho = self.density_error(feed, flashed.T, flashed.rho)
+        is_gas = (u_rho <= _REFUSED) & (flashed.rho * mixture.reducing.volume.value(x) < 1)
+        is_gas[flashed.splits.states] = False
+        why = Fault.PAIR_MATTERS.sentence(lacking=lacking.cause).with_advice(lacking.advice)
         if request.inputs.keys() != {"T", "Dmolar"}:
             why = why.with_advice(Advice.BY_DENSITY.text())
+        failures = Failures()
         failures.add(~is_gas, lambda _: why)
         worst = u_rho.max(where=is_gas, initial=0.0)
-        message = Caveat.ESTIMATED_PAIR.text(lacking=refusal.cause, percent=100 * worst)
+        message = WarningText.ESTIMATED_PAIR.text(lacking=lacking.cause, percent=100 * worst)
         return replace(
-            found,
-            rho=kept * found.rho,
-            p=found.p if "P" in request.inputs else kept * found.p,
+            flashed.without(np.flatnonzero(~is_gas), failures, {"T", *request.inputs}),
             failures=failures,
-            splits=found.splits.take(is_gas[found.splits.states]),
-            outputs={key: kept * values for key, values in found.outputs.items()},
-            output_errors=dict.fromkeys(found.outputs, str(refusal)),
-            notices=((message, EstimateWarning),) if worst > _WARNED else (),
+            output_errors=dict.fromkeys(flashed.outputs, str(lacking)),
+            warnings=((message, EstimateWarning),) if worst > _WARNED else (),
         )

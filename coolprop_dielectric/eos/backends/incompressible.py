@@ -11,11 +11,11 @@ from CoolProp import CoolProp as CP
 from ..._base.arrays import Array, Index, Mask, blank_like
 from ..._base.failures import Failures, Reason
 from ..._base.messages import Fault
-from ...composition.incompressible import BY_SOLUTE, SOLUTIONS, WATER, Solution, is_liquid_of, molar_mass, solution_of
+from ...composition.solutions import BY_SOLUTE, SOLUTIONS, WATER, Solution, is_liquid_of, molar_mass, solution_of
 from ...models.polarization import GAS_CONSTANT
 from ..backend import Backend
 from ..concentrated_solutions import Surface, surface
-from ..coolprop.pool import set_concentration
+from ..coolprop.pool import Shelf, set_concentration
 from ..equilibrium import Equilibrium, Splits, gather
 from ..limits import EquationRange
 from ..requests import Feed, Fractions, Keys, Names, Point, PointSolver, Request
@@ -73,7 +73,7 @@ class IncompressibleBackend(Backend):
         """CoolProp itself refuses a temperature out of range."""
         return EquationRange(0.0, _NO_LIMIT, _HIGHEST_PRESSURE)
 
-    def refusal(self, names: Names) -> str | None:
+    def unsupported_reason(self, names: Names) -> str | None:
         return None if is_liquid_of(names) else "it has only water and its solutions"
 
     def density_error(self, feed: Feed, T: Array, rho: Array) -> Array | None:
@@ -99,7 +99,7 @@ class IncompressibleBackend(Backend):
             # Rounding undoes the way through mole fractions, which could take a limit out of range.
             fraction = round(solution.from_moles(x), 14)
             mass = x * self.molar_mass(solution.solute) + (1 - x) * water
-            liquids.append((index, solution.string(fraction), mass, solution.refusal(fraction)))
+            liquids.append((index, solution.string(fraction), mass, solution.unsupported_reason(fraction)))
         return liquids
 
     def flash(self, feed: Feed, request: Request) -> Equilibrium:
@@ -108,8 +108,8 @@ class IncompressibleBackend(Backend):
         rich, liquid, w = self._rich(feed, request.size)
         weak = np.flatnonzero(~rich)
         parts = [
-            (weak[index], self._flash(request.take(weak[index]), len(feed.names), fluid, mass, refusal))
-            for index, fluid, mass, refusal in self._liquids(feed.take(weak), weak.size)
+            (weak[index], self._flash(request.take(weak[index]), len(feed.names), fluid, mass, out_of_range))
+            for index, fluid, mass, out_of_range in self._liquids(feed.take(weak), weak.size)
         ]
         if liquid:
             parts.append((np.flatnonzero(rich), liquid.flash(w, request.take(rich), len(feed.names))))
@@ -125,31 +125,27 @@ class IncompressibleBackend(Backend):
         return rich, surface(solution) if rich.any() else None, w[rich]
 
     def point_solver(self, names: Names, x: Fractions, keys: Keys, phase: str | None) -> PointSolver | None:
-        if (
-            phase not in (None, "liquid")
-            or keys != ("T", "P")
-            or self._rich(feed := Feed(names, np.array([x]).T), 1)[1]
-        ):
+        feed = Feed(names, np.array([x]).T)
+        if phase not in (None, "liquid") or keys != ("T", "P") or self._rich(feed, 1)[0].any():
             return None
         _, fluid, mass, _ = self._liquids(feed, 1)[0]
-        idle = [_state_of(fluid)]
+        shelf = Shelf(partial(_state_of, fluid))
 
         def solve(T: float, p: float) -> Point | None:
-            try:
-                state = idle.pop()
-            except IndexError:
-                state = _state_of(fluid)
+            state = shelf.take()
             try:
                 state.update(CP.PT_INPUTS, p, T)
                 return T, p, state.rhomass() / mass, None
             except ValueError:
                 return None
             finally:
-                idle.append(state)
+                shelf.put_back(state)
 
         return solve
 
-    def _flash(self, request: Request, components: int, fluid: str, mass: float, refusal: str | None) -> Equilibrium:
+    def _flash(
+        self, request: Request, components: int, fluid: str, mass: float, out_of_range: str | None
+    ) -> Equilibrium:
         inputs = {key: values for key, values in request.inputs.items() if key != "Dmolar"}
         if "Dmolar" in request.inputs:
             inputs["Dmass"] = request.inputs["Dmolar"] * mass
@@ -159,26 +155,30 @@ class IncompressibleBackend(Backend):
         if "Dmass" in asked:
             # CoolProp hands an input back unchecked.
             density = blank_like(density, _ask("T", asked, fluid))
-        if refusal:
-            reason = Reason(Fault.CONCENTRATION_OUT_OF_RANGE, detail=refusal)
+        if out_of_range:
+            reason = Reason(Fault.CONCENTRATION_OUT_OF_RANGE, detail=out_of_range)
         else:
             reason = request.no_state(self.traits, Fault.NOT_SOLVED, detail=partial(_why_not, "Cpmass", asked, fluid))
         failures, nothing = Failures(), np.full(request.size, np.nan)
         failures.add(np.isnan(density), reason)
         T = inputs["T"] if "T" in inputs else _ask("T", asked, fluid)
-        p = inputs["P"] if "P" in inputs else _ask("P", asked, fluid) if has_pressure else nothing
+        p = inputs.get("P", nothing)
+        if has_pressure and "P" not in inputs:
+            p = _ask("P", asked, fluid)
         failures.add(np.isnan(p), Fault.NO_PRESSURE)
         rho = density / mass if has_pressure else blank_like(inputs["Dmass"] / mass, density)
-        own = {"Dmolar": rho, "molar_mass": blank_like(mass, rho), "Z": p / (rho * GAS_CONSTANT * T)}
-        ask = partial(_ask, inputs=asked, fluid=fluid) if has_pressure else lambda _: nothing
-        outputs = {key: own[key] if key in own else blank_like(ask(key), rho) for key in request.outputs}
-        errors = {
-            key: _why_not(key, asked, fluid, int(lacking.argmax()))
-            if has_pressure
-            else str(Fault.NO_PRESSURE.sentence())
-            for key, values in outputs.items()
-            if (lacking := np.isnan(values) & ~np.isnan(rho)).any()
-        }
+        # CoolProp's incompressible liquids have no molar mass.
+        molar = {"Dmolar": rho, "molar_mass": blank_like(mass, rho), "Z": p / (rho * GAS_CONSTANT * T)}
+        outputs, errors = {}, {}
+        for key in request.outputs:
+            if key in molar:
+                outputs[key] = molar[key]
+            else:
+                outputs[key] = blank_like(_ask(key, asked, fluid), rho) if has_pressure else nothing
+            if not has_pressure:
+                errors[key] = str(Fault.NO_PRESSURE.sentence())
+            elif (lacking := np.isnan(outputs[key]) & ~np.isnan(rho)).any():
+                errors[key] = _why_not(key, asked, fluid, int(lacking.argmax()))
         return Equilibrium(T, p, rho, np.array([GAS_CONSTANT]), failures, Splits.none(components), outputs, errors)
 
     def evaluate(self, feed: Feed, T: Array, rho: Array, keys: Sequence[str]) -> Array:

@@ -9,10 +9,10 @@ from functools import partial
 import numpy as np
 
 from ..._base.arrays import Array, blocks, columns
-from ..._base.errors import DielectricWarning, Notice
-from ..._base.messages import Caveat, Fault
+from ..._base.errors import DielectricWarning, PendingWarning
+from ..._base.messages import Fault, WarningText
 from .. import search
-from ..equilibrium import Equilibrium, complete, gather
+from ..equilibrium import Equilibrium, Worksheet, complete, gather
 from ..interpolation import helmholtz_series
 from ..interpolation.routes import FEWEST_FOR_SERIES
 from ..multifluid.equation import caloric, density, from_coolprop
@@ -22,10 +22,10 @@ from ..multifluid.phases.ice import COLDEST_WATER
 from ..multifluid.phases.saturation import Saturation
 from ..multifluid.phases.tp_flash import flash
 from ..requests import PRESSURE_AND_SLOPES, Feed, Names, Request
-from ..worksheet import Worksheet
-from . import multifluid_outputs
 from .coolprop import CoolPropBackend
+from .multifluid_outputs import read_output
 
+# The outputs that are calculated here. CoolProp gives the others.
 _OWN_KEYS = frozenset((*PRESSURE_AND_SLOPES, "speed_of_sound"))
 # Two solvers' densities that are this near belong to one state.
 _SAME_STATE = 1e-5
@@ -36,17 +36,17 @@ _EVALUATED = 131_072
 class MultiFluidBackend(CoolPropBackend):
     def _equation(self, names: Names) -> Mixture | str | None:
         """Return why not, if a mixture's equation cannot be evaluated here."""
-        if len(names) == 1 or self.refusal(names):
+        if len(names) == 1 or self.unsupported_reason(names):
             return None
         return from_coolprop.mixture(self.engine, names, self.pairs)
 
     def mixture(self, names: Names) -> Mixture | None:
-        return found if isinstance(found := self._equation(names), Mixture) else None
+        return equation if isinstance(equation := self._equation(names), Mixture) else None
 
-    def notices(self, names: Names, request: Request) -> tuple[Notice, ...]:
+    def warnings(self, names: Names, request: Request) -> tuple[PendingWarning, ...]:
         if not isinstance(cause := self._equation(names), str) or (request.phase and "Q" not in request.inputs):
             return ()
-        return ((Caveat.UNCHECKED_PHASES.text(cause=cause), DielectricWarning),)
+        return ((WarningText.UNCHECKED_PHASES.text(cause=cause), DielectricWarning),)
 
     def gas_constant(self, feed: Feed) -> Array:
         mixture = self.mixture(feed.names)
@@ -58,47 +58,54 @@ class MultiFluidBackend(CoolPropBackend):
             return super().evaluate(feed, T, rho, keys)
         values, states = np.full((len(keys), T.size), np.nan), np.flatnonzero(mixture.takes(T))
         for index in (states[block] for block in blocks(states.size, _EVALUATED)):
-            own_T, own_rho, x = T[index], rho[index], np.maximum(columns(feed.x, index), ABSENT)
-            many, R = self.interpolate and index.size >= FEWEST_FOR_SERIES, mixture.gas_constant(x)
-            alpha = (many and helmholtz_series.derivatives(mixture, own_T, own_rho, x)) or derivatives(
-                mixture, own_T, own_rho, x
-            )
-            rows = (
-                own_rho * R * own_T * (1 + alpha.delta),
-                own_rho * R * (1 + alpha.delta - alpha.delta_tau),
-                R * own_T * (1 + alpha.delta + alpha.delta2),
-            )
-            table = dict(zip(PRESSURE_AND_SLOPES, rows, strict=True))
-            if "speed_of_sound" in keys:
-                table["speed_of_sound"] = caloric.speed_of_sound(self.engine, mixture, own_T, x, alpha)
+            table = self._properties(mixture, T[index], rho[index], np.maximum(columns(feed.x, index), ABSENT), keys)
             values[:, index] = [table[key] for key in keys]
         return values
+
+    def _properties(self, mixture: Mixture, T: Array, rho: Array, x: Array, keys: Sequence[str]) -> dict[str, Array]:
+        """Return the pressure and its slopes, and the speed of sound if it is among the `keys`."""
+        alpha = None
+        if self.interpolate and T.size >= FEWEST_FOR_SERIES:
+            alpha = helmholtz_series.derivatives(mixture, T, rho, x)
+        if alpha is None:
+            alpha = derivatives(mixture, T, rho, x)
+        R = mixture.gas_constant(x)
+        p = rho * R * T * (1 + alpha.delta)
+        p_by_T = rho * R * (1 + alpha.delta - alpha.delta_tau)
+        p_by_rho = R * T * (1 + alpha.delta + alpha.delta2)
+        table = dict(zip(PRESSURE_AND_SLOPES, (p, p_by_T, p_by_rho), strict=True))
+        if "speed_of_sound" in keys:
+            table["speed_of_sound"] = caloric.speed_of_sound(self.engine, mixture, T, x, alpha)
+        return table
 
     def flash(self, feed: Feed, request: Request) -> Equilibrium:
         mixture, keys = self.mixture(feed.names), request.inputs.keys()
         imposed = request.phase is not None and "Q" not in keys
-        if mixture is None or (imposed and not (request.branch and keys in ({"T", "P"}, {"T", "Dmolar"}))):
+        is_on_a_branch = request.branch and keys in ({"T", "P"}, {"T", "Dmolar"})
+        if mixture is None or (imposed and not is_on_a_branch):
             return self._in_coolprop(feed, request)
         bare = replace(request, outputs=(), phase=request.phase if imposed else None)
         solve = partial(self._one_phase if imposed or not request.tested else self._stable, mixture)
         with np.errstate(all="ignore"):
             if "T" in keys and not (takes := mixture.takes(request.inputs["T"])).all():
-                # CoolProp words the refusal.
+                # The temperatures that the backend does not take go to CoolProp, which says why.
                 halves = (np.flatnonzero(takes), solve), (np.flatnonzero(~takes), self._in_coolprop)
                 parts = [(index, each(feed.take(index), bare.take(index))) for index, each in halves if index.size]
-                found = gather(bare, len(feed.names), parts)
+                flashed = gather(bare, len(feed.names), parts)
             else:
-                found = solve(feed, bare)
-        return self.with_outputs(feed, request, found) if request.outputs else found
+                flashed = solve(feed, bare)
+        return self.with_outputs(feed, request, flashed) if request.outputs else flashed
 
     def _in_coolprop(self, feed: Feed, request: Request) -> Equilibrium:
         return super().flash(feed, request)
 
     @np.errstate(all="ignore")
-    def with_outputs(self, feed: Feed, request: Request, found: Equilibrium) -> Equilibrium:
-        values = {key: multifluid_outputs.read(self, feed, request, found, key) for key in request.outputs}
-        why = "it has no value for two phases" if found.two_phase.size else "it has no value for this mixture or state"
-        return replace(found, outputs=values, output_errors=dict.fromkeys(values, why))
+    def with_outputs(self, feed: Feed, request: Request, flashed: Equilibrium) -> Equilibrium:
+        values = {key: read_output(self, feed, request, flashed, key) for key in request.outputs}
+        why = (
+            "it has no value for two phases" if flashed.two_phase.size else "it has no value for this mixture or state"
+        )
+        return replace(flashed, outputs=values, output_errors=dict.fromkeys(values, why))
 
     def _stable(self, mixture: Mixture, feed: Feed, request: Request) -> Equilibrium:
         inputs = request.inputs
@@ -108,12 +115,11 @@ class MultiFluidBackend(CoolPropBackend):
         if inputs.keys() in search.WITH_DENSITY or (mixture.corrected and inputs.keys() in search.WITH_ENERGY):
             return search.solve(self, feed, request)
         if inputs.keys() in ({"T", "Q"}, {"P", "Q"}):
-            given = inputs["T" if "T" in inputs else "P"]
-            return self._result(feed, request, Saturation(mixture, "T" in inputs).solve(given, inputs["Q"], feed.x))
-        found = self._checked(mixture, feed, request)
+            return self._result(feed, request, Saturation(mixture, "T" in inputs).solve(request, feed.x))
+        flashed = self._checked(mixture, feed, request)
         if inputs.keys() not in search.WITH_ENERGY:
-            return found
-        return complete(found, np.isnan(found.rho), partial(search.solve, self), feed, request)
+            return flashed
+        return complete(flashed, np.isnan(flashed.rho), partial(search.solve, self), feed, request)
 
     def _result(self, feed: Feed, request: Request, sheet: Worksheet) -> Equilibrium:
         return sheet.result(request, self.traits, self.gas_constant(feed), coldest_water=COLDEST_WATER)
@@ -122,10 +128,10 @@ class MultiFluidBackend(CoolPropBackend):
         """Let CoolProp solve for any other inputs, and keep what is the stable state at its T and p."""
         theirs = self._in_coolprop(feed, request)
         result, index = Worksheet(theirs.T, theirs.p, len(feed.names)), np.flatnonzero(~np.isnan(theirs.rho))
-        found = flash(mixture, theirs.T[index], theirs.p[index], columns(feed.x, index))
-        same = np.abs(found.rho / theirs.rho[index] - 1) < _SAME_STATE
-        splits = found.splits.take(same[found.splits.states])
-        result.add_splits(splits._replace(states=index[splits.states]), found.rho[splits.states])
+        ours = flash(mixture, theirs.T[index], theirs.p[index], columns(feed.x, index))
+        same = np.abs(ours.rho / theirs.rho[index] - 1) < _SAME_STATE
+        splits = ours.splits.take(same[ours.splits.states])
+        result.add_splits(splits._replace(states=index[splits.states]), ours.rho[splits.states])
         result.rho[index] = theirs.rho[index]
         result.fail(index[~same], Fault.NOT_STABLE)
         result.failures.extend(theirs.failures)

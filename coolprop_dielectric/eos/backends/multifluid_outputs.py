@@ -2,74 +2,92 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 
 import numpy as np
 from CoolProp import CoolProp as CP
 
-from ..._base.arrays import Array, columns
+from ..._base.arrays import Array
 from ..backend import Backend
 from ..coolprop.keys import ALONG_SATURATION, is_fixed_by_composition, phase_index
-from ..equilibrium import Equilibrium
+from ..equilibrium import Equilibrium, Splits
 from ..multifluid.equation.mixture import ABSENT
 from ..requests import Feed, Request
 
-# The phases together have the sum of these.
+# The outputs of which a split has its phases' mean.
 _ADDITIVE = {f"{name}{basis}" for name in ("H", "S", "U", "G", "Helmholtz") for basis in ("molar", "mass")}
+# The relative step in T of a central difference.
 _STEP = 1e-5
 
 
-def read(backend: Backend, feed: Feed, request: Request, found: Equilibrium, key: str) -> Array:
+def read_output(backend: Backend, feed: Feed, request: Request, flashed: Equilibrium, key: str) -> Array:
     """Return NaN where the output has no meaning, as a heat capacity has none for two phases."""
-    splits, solved = found.splits, ~np.isnan(found.rho)
+    splits, solved = flashed.splits, ~np.isnan(flashed.rho)
     values = np.where(solved, -1.0, np.nan)
     if key in ("Q", "Qmass"):
         # The caller has the true masses, and puts the fraction by mass in its place.
         values[splits.states] = splits.quality
         return values
     if key == "Phase" and (mixture := backend.mixture(feed.names)):
-        dense = found.rho * mixture.reducing.volume.value(np.maximum(feed.x, ABSENT)) > 1
+        dense = flashed.rho * mixture.reducing.volume.value(np.maximum(feed.x, ABSENT)) > 1
         values[solved] = np.where(dense, int(CP.iphase_liquid), int(CP.iphase_gas))[solved]
         if (imposed := phase_index(request.phase)) is not None:
             values[solved] = int(imposed)
         values[splits.states] = int(CP.iphase_twophase)
         return values
 
-    def evaluate(feed: Feed, T: Array, rho: Array, keys: Sequence[str]) -> Array:
-        return backend.evaluate(feed, T, rho, keys) if T.size else np.empty((len(keys), 0))
-
     values[:] = np.nan
     if match := ALONG_SATURATION.fullmatch(key):
         edge = splits.take(~splits.is_inside)
-        T, own = found.T[edge.states], feed.take(edge.states)
-        values[edge.states] = _along_saturation(backend, evaluate, own, T, edge.quality.round(), match.groups())
+        if edge.states.size:
+            T, Q = flashed.T[edge.states], edge.quality.round()
+            values[edge.states] = _along_saturation(backend, feed.take(edge.states), T, Q, match.groups())
         return values
     if not is_fixed_by_composition(key):
-        solved[found.two_phase] = False
-    values[solved] = evaluate(feed.take(solved), found.T[solved], found.rho[solved], [key])[0]
+        solved[flashed.two_phase] = False
+    values[solved] = _evaluate(backend, feed.take(solved), flashed.T[solved], flashed.rho[solved], [key])[0]
     if key in _ADDITIVE:
-        split = splits.take(splits.is_inside)
-        sides = (split.x_vapor, split.rho_vapor), (split.x_liquid, split.rho_liquid), (split.x_third, split.rho_third)
-        parts = np.zeros((3, 2, split.states.size))
-        for part, (x, rho) in zip(parts, sides, strict=True):
-            there = ~np.isnan(rho)
-            part[:, there] = evaluate(
-                Feed(feed.names, x[:, there]), found.T[split.states[there]], rho[there], [key, "molar_mass"]
-            )
-        shares = split.shares(columns(feed.x, split.states)) * (parts[:, 1] if "mass" in key else 1)
-        values[split.states] = (shares * parts[:, 0]).sum(axis=0) / shares.sum(axis=0)
+        inside = splits.take(splits.is_inside)
+        values[inside.states] = _mean_of_phases(
+            backend, feed.take(inside.states), flashed.T[inside.states], inside, key
+        )
     return values
 
 
-def _along_saturation(
-    backend: Backend, evaluate: Callable[..., Array], feed: Feed, T: Array, Q: Array, keys: Sequence[str]
-) -> Array:
+def _evaluate(backend: Backend, feed: Feed, T: Array, rho: Array, keys: Sequence[str]) -> Array:
+    return backend.evaluate(feed, T, rho, keys) if T.size else np.empty((len(keys), 0))
+
+
+def _mean_of_phases(backend: Backend, feed: Feed, T: Array, splits: Splits, key: str) -> Array:
+    """Weigh an additive property of the phases by their moles, or by their masses."""
+    phases = (
+        (splits.x_vapor, splits.rho_vapor),
+        (splits.x_liquid, splits.rho_liquid),
+        (splits.x_third, splits.rho_third),
+    )
+    values, masses = np.zeros((2, len(phases), T.size))
+    for k, (x, rho) in enumerate(phases):
+        is_there = ~np.isnan(rho)
+        phase = Feed(feed.names, x[:, is_there])
+        values[k, is_there], masses[k, is_there] = _evaluate(
+            backend, phase, T[is_there], rho[is_there], [key, "molar_mass"]
+        )
+    shares = splits.shares(feed.x)
+    if "mass" in key:
+        shares *= masses
+    mean: Array = (shares * values).sum(axis=0) / shares.sum(axis=0)
+    return mean
+
+
+def _along_saturation(backend: Backend, feed: Feed, T: Array, Q: Array, keys: Sequence[str]) -> Array:
     """By differences along the mixture's own line. CoolProp takes Clapeyron's equation, which is a pure fluid's."""
-    ends = np.full((2, 2, T.size), np.nan)
-    for end, factor in zip(ends, (1 + _STEP, 1 - _STEP) if T.size else (), strict=False):
-        moved = backend.flash(feed, Request({"T": T * factor, "Q": Q}))
+
+    def on_line(T: Array) -> Array:
+        moved, values = backend.flash(feed, Request({"T": T, "Q": Q})), np.full((2, T.size), np.nan)
         solved = ~np.isnan(moved.rho)
-        end[:, solved] = evaluate(feed.take(solved), moved.T[solved], moved.rho[solved], keys)
-    of, by = ends[0] - ends[1]
+        values[:, solved] = _evaluate(backend, feed.take(solved), moved.T[solved], moved.rho[solved], keys)
+        return values
+
+    of, by = on_line(T * (1 + _STEP)) - on_line(T * (1 - _STEP))
     slope: Array = of / by
     return slope

@@ -13,13 +13,14 @@ import numpy as np
 from ..._base.arrays import Array, Mask
 from ..._base.caches import clearable
 from . import pool
-from .loops import FAILURES, QT
+from .keys import FAILURES, QT
 from .pool import Engine
 
+# The temperatures in the table.
 _NODES = 65
 # The densest saturated liquid over the one at a colder node. Water's is densest at 4 °C.
 _DENSEST = 1.001
-# Within this share of the critical temperature no thermometer tells whether a fluid has split.
+# The share of the critical temperature within which a fluid counts as not split, since no thermometer could tell.
 _CRITICAL = 2e-5
 # The lightest supercooled liquid over the liquid at the triple point. Water at 238 K is at 0.975.
 _SUPERCOOLED = 0.96

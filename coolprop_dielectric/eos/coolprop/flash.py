@@ -16,19 +16,17 @@ from ..._base import threads
 from ..._base.arrays import Array, Index, blocks
 from ..._base.failures import RefusedError
 from ..._base.messages import Advice, Fault, Sentence
-from ..equilibrium import EDGE, Splits
+from ..equilibrium import EDGE, Splits, Worksheet
 from ..requests import VOLUMETRIC, Keys, Names, Request, in_order
-from ..worksheet import Worksheet
 from . import pool, pure
-from .keys import Reader, input_pair, phase_index, reader
-from .loops import FAILURES
+from .keys import FAILURES, Reader, input_pair, phase_index, reader
 from .pool import Analysis
 from .pure_flash import pure_flash
 from .root_checks import GuardedState, TwoPhases, impose
 
 AnalysisStates = tuple[Analysis, Index]
 
-# States a task: enough to pay for handing it out, few enough to stop soon after an interrupt.
+# The most states in one task: enough to pay for handing it out, few enough to stop soon after an interrupt.
 _TASK = 64
 # The lowest T, over the triple point's, at which a supercooled liquid is offered.
 _SUPERCOOLED = 0.85
@@ -37,13 +35,17 @@ _SUPERCOOLED = 0.85
 def flash_groups(sheet: Worksheet, request: Request, names: Names, groups: Sequence[AnalysisStates]) -> None:
     """Fill in each group's states of the sheet, whose components are `names`."""
     # A pure fluid's flash is over before another thread could take the interpreter's lock.
-    slow = sum(index.size for analysis, index in groups if analysis.is_mixture)
-    count = min(threads.available(), slow // 2) if slow >= 4 else 1
+    mixed_states = sum(index.size for analysis, index in groups if analysis.is_mixture)
+    thread_count = min(threads.available(), mixed_states // 2)
+    if thread_count < 2:
+        for analysis, index in groups:
+            _flash(sheet, request, names, analysis, index)
+        return
     # Making a state costs as much as several flashes, so a task with a fresh one must be longer.
-    step = max(1, min(_TASK, slow // (count * (1 if _needs_fresh_state(request) else 4))))
-    if count > 1:
-        groups = [(analysis, index[block]) for analysis, index in groups for block in blocks(index.size, step)]
-    threads.each(lambda task: _flash(sheet, request, names, *task), groups, 2 if count > 1 else len(groups) + 1)
+    task_count = thread_count if _needs_fresh_state(request) else 4 * thread_count
+    step = max(1, min(_TASK, mixed_states // task_count))
+    tasks = [(analysis, index[block]) for analysis, index in groups for block in blocks(index.size, step)]
+    threads.each(lambda task: _flash(sheet, request, names, *task), tasks, fewest=2)
 
 
 def _needs_fresh_state(request: Request) -> bool:
@@ -142,7 +144,7 @@ def _record(
     values = {key: _read(sheet, key, read, state) for key, read in readers.items()}
     if 0 <= quality <= 1:
         if request.with_phases or analysis.is_mixture or 0 < quality <= EDGE:
-            split = guarded.split(quality, own_labels=bool(request.inputs.keys() & {"Q", "Qmass"}))
+            split = guarded.split(quality, keep_labels=bool(request.inputs.keys() & {"Q", "Qmass"}))
         else:
             split = TwoPhases(quality, math.nan, [1.0], math.nan, [1.0])
     sheet.rho[i] = rho

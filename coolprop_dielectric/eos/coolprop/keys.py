@@ -1,4 +1,4 @@
-"""CoolProp's keys, as functions that read a solved state."""
+"""CoolProp's keys and constants, and the functions that read a solved state by a key."""
 
 from __future__ import annotations
 
@@ -10,7 +10,18 @@ from CoolProp import CoolProp as CP
 
 from ..._base.coolprop_versions import listed, too_old_for
 from ..._base.errors import suggestion
-from .loops import FAILURES
+
+PT = CP.PT_INPUTS
+DT = CP.DmolarT_INPUTS
+QT = CP.QT_INPUTS
+PQ = CP.PQ_INPUTS
+P = CP.iP
+T = CP.iT
+RHO = CP.iDmolar
+GAS = CP.iphase_gas
+
+# CoolProp's C++ exceptions arrive as any of these.
+FAILURES = (ValueError, RuntimeError, IndexError, ArithmeticError)
 
 Reader = Callable[[CP.AbstractState], float]
 

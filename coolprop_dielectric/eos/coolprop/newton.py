@@ -8,7 +8,7 @@ from CoolProp import CoolProp as CP
 
 from ..._base.failures import RefusedError
 from ..._base.messages import Fault
-from .loops import DT, RHO, T
+from .keys import DT, RHO, T
 
 _MOST_STEPS = 60
 # The longest step in ln ρ and ln T together.

@@ -3,11 +3,9 @@
 from __future__ import annotations
 
 import atexit
-import threading
-from collections.abc import Iterator
-from contextlib import suppress
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
 from functools import cache, lru_cache, partial
-from itertools import combinations, starmap
 from typing import NamedTuple, cast
 
 import numpy as np
@@ -18,14 +16,15 @@ from ..._base.coolprop_versions import too_old_for
 from ..limits import EquationRange
 from ..requests import Names
 from ..traits import DEFAULT, Traits
+from .changes import notice_changes
 from .saft import SaftState
 
-_REDUCING_PARAMETERS = ("betaT", "gammaT", "betaV", "gammaV")
+# The most idle states of one kind that are kept.
 _SHELF_SIZE = 16
+# The pressures at which a melting line is tabulated.
 _MELTING_POINTS = 128
+# The lowest temperature of IAPWS R8-97's liquid water.
 _SUPERCOOLED_WATER = 238.0  # K
-_PAIR_DATA = CP.get_mixture_binary_pair_data
-_Pair = dict[str, str]
 
 
 class Engine(NamedTuple):
@@ -61,9 +60,10 @@ def set_concentration(state: CP.AbstractState, fraction: float) -> None:
 def create(engine: Engine, names: Names) -> CP.AbstractState:
     """Return a new state, and clear the caches first if CoolProp has been changed."""
     if not engine.traits.is_saft:
-        if reason := next(filter(None, map(too_old_for, (engine.traits.name, *names))), None):
-            raise ValueError(reason)
-        notice_changes(engine, names)
+        for name in (engine.traits.name, *names):
+            if reason := too_old_for(name):
+                raise ValueError(reason)
+        notice_changes(engine.traits, names)
     return create_another(engine, names)
 
 
@@ -74,108 +74,50 @@ def create_another(engine: Engine, names: Names) -> CP.AbstractState:
     return CP.AbstractState(engine.traits.name, "&".join(names))
 
 
+class Shelf:
+    """Idle states of one kind, which are slow to make. A list's pop and append are atomic, so threads need no lock."""
+
+    def __init__(self, make: Callable[[], CP.AbstractState]) -> None:
+        self.make = make
+        self._idle: list[CP.AbstractState] = []
+
+    def take(self) -> CP.AbstractState:
+        try:
+            return self._idle.pop()
+        except IndexError:
+            return self.make()
+
+    def put_back(self, state: CP.AbstractState) -> None:
+        if len(self._idle) < _SHELF_SIZE:
+            self._idle.append(state)
+
+
 @clearable
 @lru_cache(maxsize=64)
-def _shelf(engine: Engine, names: Names) -> list[CP.AbstractState]:
-    """The idle states of one component set. A list's pop and append are atomic, so it needs no lock."""
-    return []
+def _shelf(engine: Engine, names: Names) -> Shelf:
+    return Shelf(partial(create, engine, names))
 
 
 # CoolProp's bindings print a report of leaks if any state is still alive when Python ends.
 atexit.register(clear_caches)
 
 
-class borrow:
-    """Lend a state that nothing else uses.
+@contextmanager
+def borrow(engine: Engine, names: Names, fresh: bool = False) -> Iterator[CP.AbstractState]:
+    """Lend a state that nothing else uses. It is not used again after an error.
 
     A state keeps the reference state that it was made with, so energies and entropies need a `fresh` one.
     """
-
-    __slots__ = ("_shelf", "_state")
-
-    def __init__(self, engine: Engine, names: Names, fresh: bool = False) -> None:
-        self._shelf = [] if fresh else _shelf(engine, names)
-        try:
-            self._state = self._shelf.pop()
-        except IndexError:
-            self._state = create(engine, names)
-
-    def __enter__(self) -> CP.AbstractState:
-        return self._state
-
-    def __exit__(self, kind: object, *_: object) -> None:
-        if kind is None and len(self._shelf) < _SHELF_SIZE:
-            self._shelf.append(self._state)
-
-
-_seen: dict[object, object] = {}
-_seen_lock = threading.Lock()
-
-
-def notice_changes(engine: Engine, names: Names) -> None:
-    """Clear the caches if CoolProp's configuration, or a binary pair among `names`, is not as last seen."""
-    configuration = CP.get_config_as_json_string()
-    if not (engine.traits.has_library_pairs and len(names) > 1):
-        names = ()
-    questions, answers = _pair_questions(names)
-    # Every call of a mixture pays for this, so the usual case is one pass of look-ups and nothing else.
-    with suppress(ValueError, RuntimeError):
-        if _seen.get("configuration") == configuration and list(starmap(_PAIR_DATA, questions)) == answers:
-            return
-    now: dict[object, object] = {"configuration": configuration}
-    now |= {pair: _pair_parameters(*pair) for pair in _pairs(names)}
-    with _seen_lock:
-        if any(_seen.get(key, value) != value for key, value in now.items()):
-            clear_caches()
-        _seen.update(now)
-
-
-def _pairs(names: Names) -> Iterator[tuple[str, str]]:
-    return combinations(sorted(map(cas, names)), 2)
-
-
-@clearable
-@lru_cache(maxsize=256)
-def _pair_questions(names: Names) -> tuple[list[tuple[str, str, str]], list[str] | None]:
-    """Return look-ups, and the answers that they had when first seen; None if that must be settled pair by pair."""
-    with _seen_lock:
-        seen = {pair: _seen.setdefault(pair, _pair_parameters(*pair)) for pair in _pairs(names)}
-    # A pair that CoolProp lacks may be added.
-    if not all(isinstance(values, dict) for values in seen.values()):
-        return [], None
-    entries = [((*pair, key), value) for pair, values in seen.items() for key, value in cast(_Pair, values).items()]
-    return [question for question, _ in entries], [answer for _, answer in entries]
-
-
-@lru_cache(maxsize=1024)
-def cas(name: str) -> str:
-    try:
-        return CP.get_fluid_param_string(name, "CAS")
-    except (ValueError, RuntimeError):
-        return name
-
-
-def _pair_parameters(first: str, second: str) -> _Pair | None:
-    """A key that the pair lacks costs an exception, so ask only for those that it can use."""
-    weight = _pair_value(first, second, "F")
-    if weight is None:
-        return None
-    keys = [*_REDUCING_PARAMETERS, "function"] if float(weight) else [*_REDUCING_PARAMETERS]
-    if _pair_value(first, second, "type") != "GERG-2008":
-        keys += ["xi", "zeta"]
-    return {"F": weight} | {key: value for key in keys if (value := _pair_value(first, second, key)) is not None}
-
-
-def _pair_value(first: str, second: str, key: str) -> str | None:
-    try:
-        return _PAIR_DATA(first, second, key)
-    except (ValueError, RuntimeError):
-        return None
+    shelf = _shelf(engine, names)
+    state = shelf.make() if fresh else shelf.take()
+    yield state
+    if not fresh:
+        shelf.put_back(state)
 
 
 @clearable
 @lru_cache(maxsize=4096)
-def refusal(engine: Engine, names: Names) -> str | None:
+def unsupported_reason(engine: Engine, names: Names) -> str | None:
     """Return why the backend cannot mix `names`, or None if it can."""
     try:
         with borrow(engine, names):
@@ -197,12 +139,12 @@ def constants(name: str, engine: Engine = REFERENCE) -> Constants:
     """Return a pure fluid's constants. The backend matters to the molar mass alone."""
     try:
         with borrow(REFERENCE, (name,)) as state:
-            found = Constants(state.T_critical(), state.rhomolar_critical(), state.p_critical(), state.molar_mass())
+            reference = Constants(state.T_critical(), state.rhomolar_critical(), state.p_critical(), state.molar_mass())
     except ValueError:
         lacking = f"CoolProp has no equation of state for {name}; give T and the density"
         raise ValueError(too_old_for(name) or lacking) from None
-    is_same = engine == REFERENCE or refusal(engine, (name,))
-    return found if is_same else found._replace(molar_mass=create(engine, (name,)).molar_mass())
+    is_same = engine == REFERENCE or unsupported_reason(engine, (name,))
+    return reference if is_same else reference._replace(molar_mass=create(engine, (name,)).molar_mass())
 
 
 @clearable
@@ -217,12 +159,15 @@ def reference_range(name: str, supercooled: bool = False) -> EquationRange:
 def _melting_line(name: str, T_min: float) -> tuple[list[float], list[float]]:
     line = {}
     with borrow(REFERENCE, (name,)) as state:
+        if not state.has_melting_line():
+            return [], []
         triple = state.keyed_output(CP.iP_triple)
-        for p in np.geomspace(triple, state.pmax(), _MELTING_POINTS * state.has_melting_line()).tolist():
+        for p in np.geomspace(triple, state.pmax(), _MELTING_POINTS).tolist():
             with suppress(ValueError, RuntimeError):
                 line[p] = state.melting_line(CP.iT, CP.iP, p)
         # Some of CoolProp's lines start above its own triple point.
         offset = max(line.get(triple, 0.0) - state.Tmin(), 0.0)
     # Where it falls, as water's does at first, T_min is the limit.
-    rising = list(line)[list(line.values()).index(min(line.values())) :] if line else []
+    p_coldest = min(line, key=line.__getitem__, default=0.0)
+    rising = [p for p in line if p >= p_coldest]
     return rising, [max(line[p] - offset, T_min) for p in rising]

@@ -14,15 +14,14 @@ from ..._base.caches import clearable
 from ..requests import VOLUMETRIC, Keys, Point, PointSolver
 from . import pool
 from .dome import dome
-from .keys import phase_index
-from .loops import FAILURES, LOOP_TEMPERATURE, PQ, PT
+from .keys import FAILURES, PQ, PT, phase_index
 from .pool import Engine
 from .pure_flash import PureFlash, pure_flash
-from .root_checks import impose
+from .root_checks import LOOP_TEMPERATURE, impose
 
-# So many of the saturation table's intervals below the critical point have no root that is plainly right.
+# The number of the saturation table's last intervals in which every root needs its checks.
 _NEAR_CRITICAL = 4
-# The same above it, up to this T over the critical temperature.
+# The T over the critical temperature up to which that is so too.
 _CLEAR_OF_CRITICAL = 1.02
 
 
@@ -38,7 +37,7 @@ class _PlainRoots(NamedTuple):
 
 def _plain_roots(engine: Engine, name: str, phase: str | None) -> tuple[list[float], list[_PlainRoots]]:
     """Return rising temperatures, and what is plainly right below the first, between each two, and above the last."""
-    if not engine.traits.takes_patches:
+    if not engine.traits.is_smooth:
         return [], [_PlainRoots() if phase else _PlainRoots(math.inf)]
     line = dome(engine, name)
     densest, table = 1.05 * line.densest, [_PlainRoots()]
@@ -55,28 +54,24 @@ def _plain_roots(engine: Engine, name: str, phase: str | None) -> tuple[list[flo
     return [*line.T[:-_NEAR_CRITICAL], one_root], [*table, _PlainRoots(), _PlainRoots(densest)]
 
 
-class _Lender:
-    """States of one fluid that keep one phase imposed, or none."""
+def _new_state(engine: Engine, name: str, phase: CP.phases | None) -> CP.AbstractState:
+    state = pool.create_another(engine, (name,))
+    impose(state, phase)
+    return state
+
+
+class _PureStates:
+    """The states of one fluid that keep one phase imposed, or none."""
 
     def __init__(self, engine: Engine, name: str, phase: str | None) -> None:
-        self._engine, self._name, self._phase = engine, name, phase_index(phase)
-        self.idle = [pool.create(engine, (name,))]
-        impose(self.idle[0], self._phase)
+        self._phase = phase_index(phase)
+        # This raises if the backend lacks the fluid, or cannot impose the phase.
+        impose(pool.create(engine, (name,)), self._phase)
+        self.shelf = pool.Shelf(partial(_new_state, engine, name, self._phase))
         self._edges, self._plain = _plain_roots(engine, name, phase)
 
-    def lend(self) -> CP.AbstractState:
-        try:
-            return self.idle.pop()
-        except IndexError:
-            return self.new()
-
-    def new(self) -> CP.AbstractState:
-        state = pool.create_another(self._engine, (self._name,))
-        impose(state, self._phase)
-        return state
-
     def densities(self, temperatures: list[float], pressures: list[float]) -> list[float]:
-        state, values = self.lend(), []
+        state, values = self.shelf.take(), []
         update, density, edges, plain = state.update, state.rhomolar, self._edges, self._plain
         for T, p in zip(temperatures, pressures, strict=True):
             try:
@@ -89,51 +84,51 @@ class _Lender:
             gas_rho, gas_p, liquid_rho, liquid_p, densest = plain[bisect_right(edges, T)]
             is_plain = (0.0 < rho < gas_rho and p < gas_p) or (liquid_rho < rho < densest and p > liquid_p)
             values.append(rho if is_plain else math.nan)
-        self.idle.append(state)
+        self.shelf.put_back(state)
         return values
 
 
 @clearable
 @lru_cache(maxsize=64)
-def _lender(engine: Engine, name: str, phase: str | None) -> _Lender | None:
+def _pure_states(engine: Engine, name: str, phase: str | None) -> _PureStates | None:
     if phase and not engine.traits.can_impose_phase:
         return None
     try:
-        return _Lender(engine, name, phase)
+        return _PureStates(engine, name, phase)
     except FAILURES:
         return None
 
 
 def densities(engine: Engine, name: str, phase: str | None, temperatures: list[float], p: list[float]) -> list[float]:
     """Return CoolProp's roots that are plainly right, and NaN for the rest. `phase` is "gas", "liquid" or None."""
-    lender = _lender(engine, name, phase)
-    return lender.densities(temperatures, p) if lender else [math.nan] * len(temperatures)
+    states = _pure_states(engine, name, phase)
+    return states.densities(temperatures, p) if states else [math.nan] * len(temperatures)
 
 
 def point_solver(engine: Engine, name: str, keys: Keys, phase: str | None) -> PointSolver | None:
-    if (lender := _lender(engine, name, phase)) is None or "Qmass" in keys or (phase and keys != ("T", "P")):
+    if (states := _pure_states(engine, name, phase)) is None or "Qmass" in keys or (phase and keys != ("T", "P")):
         return None
-    solver = partial(_point, lender, pure_flash(engine, name, keys, phase_index(phase)), keys)
-    return partial(_at_pressure, lender, solver) if keys == ("T", "P") else solver
+    solver = partial(_point, states, pure_flash(engine, name, keys, phase_index(phase)), keys)
+    return partial(_at_pressure, states, solver) if keys == ("T", "P") else solver
 
 
-def _at_pressure(lender: _Lender, with_checks: PointSolver, T: float, p: float) -> Point | None:
-    (rho,) = lender.densities([T], [p])
+def _at_pressure(states: _PureStates, with_checks: PointSolver, T: float, p: float) -> Point | None:
+    (rho,) = states.densities([T], [p])
     return (T, p, rho, None) if rho > 0 else with_checks(T, p)
 
 
-def _point(lender: _Lender, flash: PureFlash, keys: Keys, a: float, b: float) -> Point | None:
+def _point(states: _PureStates, flash: PureFlash, keys: Keys, a: float, b: float) -> Point | None:
     # Only a new state has the present zero of energy and of entropy.
     is_volumetric = VOLUMETRIC.issuperset(keys)
     try:
-        state = lender.lend() if is_volumetric else lender.new()
+        state = states.shelf.take() if is_volumetric else states.shelf.make()
         flash.solve(state, a, b)
-        found = _read(state, dict(zip(keys, (a, b), strict=True)))
+        point = _read(state, dict(zip(keys, (a, b), strict=True)))
     except FAILURES:
         return None
     if is_volumetric:
-        lender.idle.append(state)
-    return found
+        states.shelf.put_back(state)
+    return point
 
 
 def _read(state: CP.AbstractState, given: dict[str, float]) -> Point | None:

@@ -22,10 +22,9 @@ from ..limits import EquationLimits
 from ..requests import Keys
 from . import newton, pool
 from .dome import dome
-from .keys import input_pair, mass_exponent, parameter
-from .loops import DT, FAILURES, FLAT, GAS, PQ, RHO, P, T, is_on_a_loop, rises
+from .keys import DT, FAILURES, GAS, PQ, RHO, P, T, input_pair, mass_exponent, parameter
 from .pool import Engine
-from .root_checks import impose
+from .root_checks import FLAT, impose, is_on_a_loop, rises
 
 # How nearly a two-phase state must give its inputs back, as a share of the step from the liquid to the vapour.
 _SAME_SPLIT = 1e-7
@@ -80,7 +79,7 @@ class PureFlash:
             if Z := engine.traits.cubic_critical_Z:
                 # For a cubic, CoolProp reports an estimate of the real fluid's density.
                 self._rho_critical = self._p_critical / (Z * state.gas_constant() * self._T_critical)
-        self._is_checked = engine.traits.takes_patches and "Q" not in self._kinds
+        self._is_checked = engine.traits.is_smooth and "Q" not in self._kinds
         self._has_energy_at_T = self._is_checked and self._kinds in ("TH", "TU")
         self._is_water_with_twins = self._is_checked and self._kinds in ("PD", "TS") and name in WATERS
         if self._is_checked:
@@ -183,7 +182,7 @@ class PureFlash:
         label = state.phase() if is_coolprops else GAS
         state.specify_phase(label)
         rho, kelvin = newton.solve(state, self._keys, a, b, *start)
-        p = a if self._kinds[0] == "P" else b if self._kinds == "TP" else state.p()
+        p = dict(zip(self._kinds, (a, b), strict=True)).get("P", state.p())
         self._check_branch(state, rho, kelvin)
         self._check_imposed(state, rho, kelvin)
         if not (is_coolprops or self._limits.contain((1.0,), kelvin, max(p, 0.0), rho)):
@@ -318,15 +317,15 @@ class PureFlash:
         rho, kelvin, p = state.rhomolar(), state.T(), state.p()
         if rho < self._rho_critical or 0 <= state.Q() <= 1:
             return
-        found, starts = [(p, kelvin, rho)], [(rho, self._dome.T[0]), (rho, _WARMEST_TWIN)]
+        flashed, starts = [(p, kelvin, rho)], [(rho, self._dome.T[0]), (rho, _WARMEST_TWIN)]
         if self._kinds[0] == "T":
             lightest = self._dome.at(kelvin).rho_liquid if kelvin < self._T_critical else self._rho_critical
             starts = [(lightest, kelvin), (1.2 * self._dome.densest, kelvin)]
         for start in starts:
             with suppress(*FAILURES):
                 self._settle(state, a, b, start, is_coolprops=False)
-                found.append((state.p(), state.T(), state.rhomolar()))
-        (p, kelvin, rho), *others = sorted(found)
+                flashed.append((state.p(), state.T(), state.rhomolar()))
+        (p, kelvin, rho), *others = sorted(flashed)
         for other_p, other_T, other_rho in others:
             is_same = math.isclose(other_T * other_rho, kelvin * rho, rel_tol=_SAME_STATE)
             if not is_same and other_p < _FAR_HIGHER * max(p, self._p_critical):

@@ -12,9 +12,47 @@ from ..._base.coolprop_versions import slow_update
 from ..._base.failures import RefusedError
 from ..._base.messages import Fault
 from ..phase_kinds import is_liquid, liquid_likeness
-from .loops import DT, FAILURES, FLAT, GAS, LOOP_DENSITIES, PQ, PT, RHO, P, T, is_on_a_loop, may_be_on_a_loop
+from .keys import DT, FAILURES, GAS, PQ, PT, RHO, P, T
 from .pool import Analysis, borrow, constants
 
+# The reduced densities between which a multiparameter equation has loops with no physical meaning.
+LOOP_DENSITIES = (0.3, 2.2)
+# The T over the reducing temperature below which it has them.
+LOOP_TEMPERATURE = 1.1
+# A reduced density that is on the liquid's branch.
+_SURELY_LIQUID = 3.0
+# ∂p/∂ρ over RT at the critical point is zero to within this.
+FLAT = 1e-9
+
+
+def may_be_on_a_loop(state: CP.AbstractState, rho: float, temperature: float) -> bool:
+    if temperature >= LOOP_TEMPERATURE * state.T_reducing():
+        return False
+    return LOOP_DENSITIES[0] < rho / state.rhomolar_reducing() < LOOP_DENSITIES[1]
+
+
+def is_on_a_loop(state: CP.AbstractState, rho: float, temperature: float) -> bool:
+    """Return whether neither the gas's nor the liquid's part of the isotherm leads to `rho`.
+
+    The state must have a phase imposed, so that it does not flash.
+    """
+    if not may_be_on_a_loop(state, rho, temperature):
+        return False
+    # The likelier branch is tried first.
+    starts = sorted((0.0, _SURELY_LIQUID * state.rhomolar_reducing()), key=lambda start: abs(start - 1.5 * rho))
+    return not any(rises(state, start, rho, temperature) for start in starts)
+
+
+def rises(state: CP.AbstractState, start: float, end: float, temperature: float, points: int = 12) -> bool:
+    """Return whether the pressure rises with the density from `start` to `end`. This moves the state."""
+    for k in range(points):
+        state.update(DT, end + (start - end) * k / points, temperature)
+        if not state.first_partial_deriv(P, RHO, T) > 0:
+            return False
+    return True
+
+
+# The relative difference under which two densities are one root.
 _SAME_DENSITY = 1e-6
 # The relative difference in density under which two phases may be the trivial solution.
 _ALIKE_IN_RHO = 0.05
@@ -81,12 +119,15 @@ class GuardedState:
         finally:
             impose(self.state, self._phase)
 
-    def split(self, quality: float, own_labels: bool) -> TwoPhases:
-        """Return the phases of the present state. This may move the state."""
+    def split(self, quality: float, keep_labels: bool) -> TwoPhases:
+        """Return the phases of the present state. This may move the state.
+
+        CoolProp's labels of vapour and liquid are kept if `keep_labels`, as where the caller gave Q by them.
+        """
         state = self.state
         if self._analysis.is_mixture:
             liquid, vapor = self._phases()
-            if not own_labels and liquid_likeness(*self._reduced(*vapor)) > liquid_likeness(*self._reduced(*liquid)):
+            if not keep_labels and liquid_likeness(*self._reduced(*vapor)) > liquid_likeness(*self._reduced(*liquid)):
                 quality, liquid, vapor = 1 - quality, vapor, liquid
             return TwoPhases(quality, *liquid, *vapor, is_liquid(*self._reduced(*vapor)))
         # A pseudo-pure fluid leaves the other phase's density stale, and IF97 has none.

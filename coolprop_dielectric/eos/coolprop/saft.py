@@ -13,15 +13,18 @@ from CoolProp import CoolProp as CP
 from ..._base.arrays import Array
 from ..._base.extras import extra
 from ..._base.lazy import lazy
-from ..._base.roots import close_bracket
 from ...models.polarization import GAS_CONSTANT
 from ..phase_kinds import is_liquid
-from .loops import DT, PQ, PT, QT, RHO, P, T
+from .keys import DT, PQ, PT, QT, RHO, P, T
 
 NAME = "PCPSAFT"
 
+# The first guesses that are tried for a bubble or dew point at a given pressure, K.
 _FIRST_TEMPERATURES = (300.0, 350.0, 250.0, 450.0, 180.0, 550.0, 110.0)
-_SEARCHED_TEMPERATURES = np.geomspace(60.0, 900.0, 110)[:, None]
+# The temperatures along which it is searched for if none of them works.
+_SEARCHED_TEMPERATURES = np.geomspace(60.0, 900.0, 110).tolist()
+# The relative miss in pressure at which such a search has found the boundary.
+_SAME_PRESSURE = 1e-7
 _LIQUIDS = (CP.iphase_liquid, CP.iphase_supercritical_liquid)
 
 
@@ -77,8 +80,10 @@ class SaftState:
                 self._at_pressure(a * self._si.PASCAL, b * self._si.KELVIN)
             elif pair == DT:
                 self._at_density(a, b * self._si.KELVIN)
-            elif pair in (QT, PQ):
-                self._saturate(*((b * self._si.KELVIN, a) if pair == QT else (a * self._si.PASCAL, b)))
+            elif pair == QT:
+                self._saturate(b * self._si.KELVIN, a)
+            elif pair == PQ:
+                self._saturate(a * self._si.PASCAL, b)
             else:
                 raise ValueError("it takes T with p, the density or Q, and p with Q")
         except BaseException as error:
@@ -91,7 +96,9 @@ class SaftState:
         return self._feos.State(self._eos, temperature=temperature, composition=np.array(self._x), **given)
 
     def _at_pressure(self, pressure: Any, temperature: Any) -> None:
-        start = None if self._imposed is None else "liquid" if self._imposed in _LIQUIDS else "vapor"
+        start = None
+        if self._imposed is not None:
+            start = "liquid" if self._imposed in _LIQUIDS else "vapor"
         self._state = self._new(temperature, pressure=pressure, density_initialization=start)
         if start is None and len(self._x) > 1 and not self._state.is_stable():
             self._split = self._state.tp_flash()
@@ -122,7 +129,7 @@ class SaftState:
             split = self._attempt(solve, given)
         else:
             attempts = (self._attempt(solve, given, first * kelvin) for first in _FIRST_TEMPERATURES)
-            split = next((found for found in attempts if found is not None), None) or self._search(solve, given)
+            split = next((attempt for attempt in attempts if attempt is not None), None) or self._search(solve, given)
         if split is None:
             raise ValueError("it found no stable vapour in equilibrium with a liquid")
         return split
@@ -142,16 +149,20 @@ class SaftState:
     def _search(self, solve: Any, pressure: Any) -> Any:
         """Follow the boundary up in temperature, where feos needs no first guess, until it passes `pressure`."""
 
-        def excess(_: object, trial: Array) -> Array:
-            split = self._attempt(solve, trial.item() * self._si.KELVIN)
-            return np.array([math.nan if split is None else float(split.vapor.pressure() / pressure) - 1])
+        from scipy.optimize import brentq
 
-        below = None
-        for trial in _SEARCHED_TEMPERATURES:
-            if (value := excess(None, trial)) >= 0 and below:
-                root, miss = close_bracket(excess, np.array([below[0], trial]), np.array([below[1], value]), 1e-12)
-                return self._attempt(solve, root.item() * self._si.KELVIN) if abs(miss) < 1e-7 else None
-            below = (trial, value) if value < 0 else below
+        def excess(kelvin: float) -> float:
+            split = self._attempt(solve, kelvin * self._si.KELVIN)
+            return math.nan if split is None else float(split.vapor.pressure() / pressure) - 1
+
+        colder = None
+        for kelvin in _SEARCHED_TEMPERATURES:
+            value = excess(kelvin)
+            if value >= 0 and colder:
+                root = brentq(excess, colder, kelvin)
+                return self._attempt(solve, root * self._si.KELVIN) if abs(excess(root)) < _SAME_PRESSURE else None
+            if value < 0:
+                colder = kelvin
         return None
 
     @lazy

@@ -16,10 +16,10 @@ from ..._base.coolprop_versions import listed
 from ..._base.roots import close_bracket
 from ..traits import TRAITS
 from . import pool
-from .loops import DT, FAILURES, GAS, PT
+from .keys import DT, FAILURES, GAS, PT
 
 INCOMPRESSIBLE = "IncompressibleBackend"
-# By the start of CoolProp's class name. Its tables stand for HEOS.
+# The backends, by the start of CoolProp's class name. Any other, such as its tables, stands for HEOS.
 _BACKENDS = {
     "GERG2008": "GERG2008",
     "GERG2004": "GERG2004",
@@ -29,8 +29,12 @@ _BACKENDS = {
     "IF97": "IF97",
     "REFPROP": "REFPROP",
 }
+# The pressure at which a state that was never updated is tried.
 _PROBE_PRESSURE = 1e6  # Pa
-_SAME_SOLUTION = _SAME_EQUATION = 1e-9
+# The relative miss in density and heat capacity under which a concentration is the state's.
+_SAME_SOLUTION = 1e-9
+# The relative difference in αr under which two states have the same equation.
+_SAME_EQUATION = 1e-9
 
 
 @lru_cache(maxsize=64)

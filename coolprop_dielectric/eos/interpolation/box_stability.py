@@ -13,8 +13,7 @@ from ..multifluid.equation.properties import Detail, Fugacities, fugacities_at
 from ..multifluid.phases.ice import would_freeze
 from ..multifluid.phases.phase_state import PhaseState, TangentPlane
 from ..multifluid.phases.stability import UNSTABLE, Trials, is_near, minimise_tpd, trials
-from .boxes import Margins, interior, perimeter
-from .patch import Box
+from .boxes import Box, Margins, interior, perimeter
 
 # The least (∂p/∂ρ)/RT between the box's densities. Below it a boiling line or a critical point is near.
 _STIFF = 0.05
@@ -34,9 +33,9 @@ WIDEST = 0.08
 _LARGEST_CHANGE = 1.0
 # That bound's factor for the terms that it leaves out.
 _SAFETY = 1.3
-# If the bound takes more than this off tpd, the compositions are to blame, and not T and p.
+# The fall in tpd, through that bound, above which a group is split by composition and not by T or p.
 _BLAMED = 0.4
-# A box is mostly split if the centre is unstable at this share of its points.
+# The share of a box's points at which the centre must be unstable for the box to count as mostly split.
 _MOSTLY = 0.9
 # The precision to which the group's own minimum of tpd is found.
 _OWN_PRECISION = 1e-9
@@ -83,7 +82,9 @@ def certify_one_phase(
     mixture: Mixture, box: Box, margins: Margins, spread: Spread, branch: str | None = None
 ) -> Certified | Uncertified:
     """Decide for all states that lie inside `box` by `margins`: that they are stable, or on an imposed `branch`."""
-    mixture, reach = mixture if branch else mixture.splitting, spread.reach
+    if not branch:
+        mixture = mixture.splitting
+    reach = spread.reach
     widest, varies = int(reach.argmax()), bool(reach.any())
     if reach.max() > WIDEST:
         return Uncertified(widest, by_composition=True)
@@ -97,7 +98,8 @@ def certify_one_phase(
     if branch and varies:
         # Each row's root is on the imposed branch if the isotherm rises all the way from that branch's end.
         low, high = (0.0, high) if branch == "gas" else (low, max(high, density.DENSEST_LOOP))
-    if not density.least_slopes(mixture, T, spread.centre, *np.full((T.size, 2), (low, high)).T).min() > _STIFF:
+    stiffness = density.least_slopes(mixture, T, spread.centre, np.full(T.size, low), np.full(T.size, high))
+    if not stiffness.min() > _STIFF:
         return Uncertified(widest)
     if branch and not varies:
         return certified
@@ -105,26 +107,27 @@ def certify_one_phase(
     # The fractions' changes sum to zero, so the main component's column may be taken from all.
     present = spread.centre > ABSENT
     slopes = np.abs(centre.dlnphi_dn - centre.dlnphi_dn[:, [int(spread.centre.argmax())]]) * present[:, None]
+    # The most that each ln φ can differ from the centre's, to first order.
     change = np.einsum("ijn,j->in", slopes, reach[:, 0])
     if (too_wide := change.max() > _LARGEST_CHANGE) or not _least_curvature(centre, z) > _CONVEX:
         return Uncertified(int((slopes.max(axis=(0, 2)) * reach[:, 0]).argmax()), by_composition=too_wide)
     if branch:
         return certified
     raised = np.log(spread.high / spread.centre) + _SAFETY * change
-    plane, feed = (
-        TangentPlane(T, p, z, np.log(z) + centre.ln_phi + raised),
-        PhaseState(z, rho, centre.delta, centre.tau),
-    )
+    # No row's tangent plane lies above this one, so a phase that cannot form from it cannot form from any row.
+    plane = TangentPlane(T, p, z, np.log(z) + centre.ln_phi + raised)
+    feed = PhaseState(z, rho, centre.delta, centre.tau)
     if would_freeze(mixture, plane._replace(z=np.repeat(spread.high, T.size, axis=1)), [feed]).any():
         return Uncertified(mixture.water or 0)
 
     start = trials(mixture, plane, [feed])
-    tpd, ends, own = _search(mixture, plane, start, feed, varies)
+    tpd, ends, is_own_phase = _search(mixture, plane, start, feed, varies)
     other = feed.take(start.states)
-    harmless = own | (ends.is_liquid & other.is_liquid & mixture.mix_in_fact(T[start.states], ends.x, other.x))
+    harmless = is_own_phase | (ends.is_liquid & other.is_liquid & mixture.mix_in_fact(T[start.states], ends.x, other.x))
     tpd = np.where(harmless | np.isnan(tpd), np.inf, tpd)
     if tpd.min() > _CLEARANCE:
         return certified
+    # Name the component whose spread most lowers the worst trial's tpd.
     worst = int(tpd.argmin())
     w, node = ends.x[:, worst], start.states[worst]
     blame = w * np.log(spread.high / spread.centre)[:, 0] + w @ slopes[:, :, node] * reach[:, 0]
@@ -168,13 +171,13 @@ def _search(
         tpd, phase, *_ = minimise_tpd(mixture, plane, start, [feed])
         return tpd, phase, is_near(phase.x, phase.delta, feed.take(start.states)) & (tpd > UNSTABLE)
     count = start.states.size
-    own_start = Trials(np.arange(plane.T.size), np.log(feed.x), feed.delta > 1)
-    both = Trials(*(np.concatenate(pair, axis=-1) for pair in zip(start, own_start, strict=True)))
+    from_centre = Trials(np.arange(plane.T.size), np.log(feed.x), feed.delta > 1)
+    both = Trials(*(np.concatenate(pair, axis=-1) for pair in zip(start, from_centre, strict=True)))
     tpd, ends, *_ = minimise_tpd(mixture, plane, both, [], precision=_OWN_PRECISION)
-    phase, own, centre = ends.take(np.arange(count)), ends.take(count + start.states), feed.take(start.states)
-    stayed = (np.abs(np.log(own.delta / centre.delta)) < _OWN_REACH) & (
-        np.abs(own.x - centre.x).max(axis=0) < 2 * WIDEST
+    phase, minimum, centre = ends.take(np.arange(count)), ends.take(count + start.states), feed.take(start.states)
+    stayed = (np.abs(np.log(minimum.delta / centre.delta)) < _OWN_REACH) & (
+        np.abs(minimum.x - centre.x).max(axis=0) < 2 * WIDEST
     )
-    same = ~phase.differs_from(own, _SAME_MINIMUM)
+    same = ~phase.differs_from(minimum, _SAME_MINIMUM)
     # If the centre has no minimum near it, nothing can be said.
     return np.where(stayed, tpd[:count], -1.0), phase, stayed & same

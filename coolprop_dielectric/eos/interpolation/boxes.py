@@ -3,18 +3,21 @@
 from __future__ import annotations
 
 import math
+from enum import Enum
+from typing import NamedTuple
 
 import numpy as np
 
 from ..._base.arrays import Array, Mask
-from .patch import Box, FitFailure
 
-# In K and in ln p.
+# The distances between the states and their box's edges, in K and in ln p.
 Margins = tuple[float, float]
 
-# The least margin between the states and the box's edge, in K and in ln p.
+# The least margins for a mixture.
 MIXTURE_MARGINS = (0.25, 0.005)
+# The same for a pure fluid.
 PURE_MARGINS = (0.01, 1e-4)
+# The least share of the states' range that the two margins take together.
 _MARGIN_SHARE = 1 / 32
 # The greatest ratio of a box's temperatures. No series converges across more, and an outlier must not make the edges'
 # checks endless.
@@ -26,8 +29,36 @@ _WIDEST_P_RATIO = 1e8
 _NOSE_T = 60.0
 # The sharpest cricondenbar, K: ln p falls by the square of ΔT over this.
 _NOSE_P = 25.0
+# The fewest points at which an edge is checked.
 _MIN_EDGE_POINTS = 7
+# Eight scattered points inside a box, as coordinates from −1 to 1.
 _INTERIOR = 2 * np.modf(np.arange(1, 9) * np.sqrt([[2.0], [3.0]]))[0] - 1
+
+
+class Box(NamedTuple):
+    T_low: float
+    T_high: float
+    p_low: float
+    p_high: float
+
+    @classmethod
+    def around(cls, T: Array, p: Array) -> Box:
+        return cls(float(T.min()), float(T.max()), float(p.min()), float(p.max()))
+
+    def at(self, u: Array, v: Array) -> tuple[Array, Array]:
+        """Return T and p at coordinates from −1 to 1."""
+        return (
+            (self.T_low * (1 - u) + self.T_high * (1 + u)) / 2,
+            (self.p_low * (1 - v) + self.p_high * (1 + v)) / 2,
+        )
+
+
+class FitFailure(Enum):
+    """Why a box has no series."""
+
+    PHASES = "a phase boundary, or a state that fails"
+    ROUGH_IN_T = "the series in T does not converge"
+    ROUGH_IN_P = "the series in p does not converge"
 
 
 def frame(tight: Box, floors: Margins) -> tuple[Box, Margins] | FitFailure:
@@ -46,7 +77,7 @@ def frame(tight: Box, floors: Margins) -> tuple[Box, Margins] | FitFailure:
 
 
 def _widen(low: float, high: float, floor: float) -> tuple[float, float, float]:
-    """Add a margin, rounding to a lattice so that calls on similar data share their patches."""
+    """Add a margin, rounding to a lattice so that calls on similar data share their series."""
     step = 2.0 ** math.ceil(math.log2(max((high - low) * _MARGIN_SHARE / 2, floor)))
     return (math.floor(low / step) - 1) * step, (math.ceil(high / step) + 1) * step, step
 
@@ -58,7 +89,8 @@ def halve(tight: Box, why: FitFailure, floors: tuple[float, float], T: Array, p:
     if not (can_T or can_p):
         return None
     # Along a boiling line, ln p changes some eight times as fast as ln T.
-    by_T = 8 * T_span / tight.T_high > min(p_span, 2.0) if why is FitFailure.PHASES else why is FitFailure.ROUGH_IN_T
+    is_longer_in_T = 8 * T_span / tight.T_high > min(p_span, 2.0)
+    by_T = is_longer_in_T if why is FitFailure.PHASES else why is FitFailure.ROUGH_IN_T
     if can_T and (by_T or not can_p):
         return T <= _middle(tight.T_low, tight.T_high)
     return p <= _middle(tight.p_low, tight.p_high)

@@ -13,8 +13,9 @@ from ..._base.roots import newton_density
 from ..multifluid.equation.mixture import ABSENT, VACUUM, Mixture
 from ..multifluid.equation.properties import Derivatives
 from .box_stability import Certified, Spread
-from .patch import FitFailure
+from .boxes import FitFailure
 
+# The most that the terms left out of a series may add, by position in `Derivatives`.
 _Tails = dict[int, float]
 
 # The nodes of a series for Z alone. With more, it would be no quicker than the equation.
@@ -115,16 +116,17 @@ def densities(
     matrix = np.vstack([rows[:count] for rows, count in zip(polynomial, counts, strict=True)])
 
     def of_block(block: slice) -> Array:
-        own_x = np.maximum(x[:, block], ABSENT)
-        T_reducing, volume = mixture.reducing.values(own_x)
+        x_block = np.maximum(x[:, block], ABSENT)
+        T_reducing, volume = mixture.reducing.values(x_block)
         tau = taus.scale(T_reducing / T[block])
-        higher, *lower = np.split(product(matrix, mixture.weights(own_x)), np.cumsum(counts[:-1]))[::-1]
-        for Z in lower:
-            higher *= tau
-            Z[: len(higher)] += higher
-            higher = Z
+        # Horner's rule in τ leaves the coefficients of Z in δ.
+        *lower_powers, Z = np.split(product(matrix, mixture.weights(x_block)), np.cumsum(counts[:-1]))
+        for coefficients in reversed(lower_powers):
+            Z *= tau
+            coefficients[: len(Z)] += Z
+            Z = coefficients
         Z[0] += 1
-        target = p[block] * volume / (mixture.gas_constant(own_x) * T[block])
+        target = p[block] * volume / (mixture.gas_constant(x_block) * T[block])
         start = (target / Z[0]).clip(low, high) if deltas.middle < 1 else np.full(target.size, deltas.middle)
         value, slope = _pressure(Z[:_ROUGH_ORDERS], deltas, start)
         start = (start + (target - value) / slope).clip(low, high)

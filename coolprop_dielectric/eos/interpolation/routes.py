@@ -7,7 +7,7 @@ a request that is not of its kind. `interpolate=False` turns them all off.
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Hashable, Iterator, Sequence
+from collections.abc import Callable, Hashable, Iterator
 from dataclasses import replace
 from functools import lru_cache, partial
 from itertools import count
@@ -23,26 +23,26 @@ from ..multifluid.equation import density, scalar_density
 from ..multifluid.equation.mixture import Mixture, spread_out
 from ..multifluid.phases.tp_flash import flash
 from ..requests import Feed, Fractions, Keys, Names, Point, Request
-from . import analysis_groups, saturation_series
-from .cover import cover
+from . import analysis_groups, density_series, saturation_series
 
 # Each threshold is near the measured break-even of the work that a route does before its first state.
-# Certifying a cell costs about as much as this many single stability tests.
+
+# The calls of one composition after which its cells are certified. One costs about that many stability tests.
 CALLS_BEFORE_CACHING = 5
-# Looking up more states' cells, one by one, takes longer than testing the states as one array.
+# The most states whose cells are looked up one by one. More are quicker to test as one array.
 MOST_IN_CELLS = 16
-# The fewest states of a mixture that repay a patch, which costs some 300 densities and a test of its edges.
-FEWEST_PATCHED = 150
+# The fewest states of a mixture that repay a series, which costs some 300 densities and a test of its edges.
+FEWEST_IN_A_BOX = 150
 # The same for a pure fluid, whose flash is ten times cheaper.
-FEWEST_PATCHED_PURE = 1500
-# A group's test costs about as much as this many of its rows' own.
+FEWEST_IN_A_PURE_BOX = 1500
+# The fewest rows that repay a stability test of their group.
 FEWEST_GROUPED = 300
-# A series along a saturation line needs 25 solved points, and is often halved once or twice.
+# The fewest states that repay a series along a saturation line. It needs 25 points, and is often halved.
 FEWEST_ON_A_LINE = 100
-# Fitting series to αr costs about as much as evaluating it this often.
+# The fewest states that repay a series for αr.
 FEWEST_FOR_SERIES = 1000
 
-# Two densities this near are one root.
+# The relative difference under which two densities are one root.
 _SAME_DENSITY = 1e-7
 
 Route = Callable[[Backend, Feed, Request], Equilibrium | None]
@@ -54,15 +54,18 @@ def solve(backend: Backend, feed: Feed, request: Request) -> Equilibrium:
     if not backend.interpolate or (request.outputs and not backend.mixture(feed.names)):
         return backend.flash(feed, request)
     bare = replace(request, outputs=())
-    found = _first(ROUTES, backend, feed, bare)
-    if found is None:
+    flashed = _first(backend, feed, bare)
+    if flashed is None:
         return backend.flash(feed, request)
-    found = complete(found, np.isnan(found.rho), backend.flash, feed, bare)
-    return backend.with_outputs(feed, request, found) if request.outputs else found
+    flashed = complete(flashed, np.isnan(flashed.rho), backend.flash, feed, bare)
+    return backend.with_outputs(feed, request, flashed) if request.outputs else flashed
 
 
-def _first(routes: Sequence[Route], backend: Backend, feed: Feed, request: Request) -> Equilibrium | None:
-    return next(filter(None, (route(backend, feed, request) for route in routes)), None)
+def _first(backend: Backend, feed: Feed, request: Request) -> Equilibrium | None:
+    for route in ROUTES:
+        if (flashed := route(backend, feed, request)) is not None:
+            return flashed
+    return None
 
 
 def _one_phase(backend: Backend, feed: Feed, T: Array, p: Array, rho: Array) -> Equilibrium:
@@ -96,49 +99,51 @@ def by_group(backend: Backend, feed: Feed, request: Request) -> Equilibrium | No
     )
 
 
-def by_patch(backend: Backend, feed: Feed, request: Request) -> Equilibrium | None:
+def by_density_series(backend: Backend, feed: Feed, request: Request) -> Equilibrium | None:
     """Many states of one composition: a series for ρ(T, p) over each box that is one phase."""
-    fewest = FEWEST_PATCHED if len(feed.names) > 1 else FEWEST_PATCHED_PURE
-    if not (request.is_density_from_pressure and backend.traits.takes_patches and request.size >= fewest):
+    fewest = FEWEST_IN_A_BOX if len(feed.names) > 1 else FEWEST_IN_A_PURE_BOX
+    if not (request.is_density_from_pressure and backend.traits.is_smooth and request.size >= fewest):
         return None
     if (request.phase and not request.branch) or (feed.x.shape[1] > 1 and backend.mixture(feed.names)):
         return None
     backend.refresh(feed.names[:1])
     T, p = request.inputs["T"], request.inputs["P"]
     if feed.x.shape[1] == 1:
-        rho = cover(backend, feed.names, _fractions(feed), request.phase, T, p, fewest)
+        rho = density_series.densities(backend, feed.names, _fractions(feed), request.phase, T, p, fewest)
     else:
         rho = np.full(T.size, np.nan)
         for names, fractions, index in feed.by_composition(T.size):
-            rho[index] = cover(backend, names, fractions, request.phase, T[index], p[index], fewest)
+            rho[index] = density_series.densities(backend, names, fractions, request.phase, T[index], p[index], fewest)
     return _one_phase(backend, feed, T, p, rho)
 
 
 def by_own_pressure(backend: Backend, feed: Feed, request: Request) -> Equilibrium | None:
     """A mixture at (T, ρ) is one phase if a route for (T, p) gives that density back at its own pressure."""
-    if request.inputs.keys() != {"T", "Dmolar"} or len(feed.names) == 1 or not backend.traits.takes_patches:
+    if request.inputs.keys() != {"T", "Dmolar"} or len(feed.names) == 1 or not backend.traits.is_smooth:
         return None
-    if MOST_IN_CELLS < request.size < FEWEST_PATCHED:
+    if MOST_IN_CELLS < request.size < FEWEST_IN_A_BOX:
         return None
     T, rho = request.inputs["T"], request.inputs["Dmolar"]
     p = backend.evaluate(feed, T, rho, ["P"])[0]
     positive = slice(None) if (p > 0).all() else p > 0
     at_pressure = Request({"T": T, "P": p}, request.phase).take(positive)
-    if not at_pressure.size or (found := _first(ROUTES, backend, feed.take(positive), at_pressure)) is None:
+    if not at_pressure.size or (flashed := _first(backend, feed.take(positive), at_pressure)) is None:
         return None
     same = np.zeros(T.size, dtype=bool)
-    same[positive] = np.abs(found.rho / rho[positive] - 1) < _SAME_DENSITY
+    same[positive] = np.abs(flashed.rho / rho[positive] - 1) < _SAME_DENSITY
     return _one_phase(backend, feed, T, p, np.where(same, rho, np.nan))
 
 
 def by_saturation_series(backend: Backend, feed: Feed, request: Request) -> Equilibrium | None:
     """Many saturated states of one composition, or one of a mixture that keeps coming back."""
-    if request.inputs.keys() not in ({"T", "Q"}, {"P", "Q"}) or feed.x.shape[1] > 1 or not backend.traits.takes_patches:
+    if request.inputs.keys() not in ({"T", "Q"}, {"P", "Q"}) or feed.x.shape[1] > 1 or not backend.traits.is_smooth:
         return None
     Q, key, is_mixture = request.inputs["Q"], "T" if "T" in request.inputs else "P", len(feed.names) > 1
     # A pure fluid's two phases are the same at any Q. A mixture's are not, and nor are a pseudo-pure fluid's.
     is_pure = not is_mixture and feed.names[0] != backend.blend
-    if (Q.min() != Q.max() and not is_pure) or (not backend.mixture(feed.names) if is_mixture else request.phase):
+    if Q.min() != Q.max() and not is_pure:
+        return None
+    if (is_mixture and not backend.mixture(feed.names)) or (request.phase and not is_mixture):
         return None
     line = saturation_series.Line(backend, feed.names, _fractions(feed), 0.0 if is_pure else float(Q[0]), key)
     if (given := request.inputs[key]).size >= FEWEST_ON_A_LINE:
@@ -155,7 +160,7 @@ def _on_a_known_piece(line: saturation_series.Line, given: float) -> Array | Non
     return saturation_series.at(line, piece, given) if _is_repeated((line, piece)) else None
 
 
-ROUTES: tuple[Route, ...] = (by_cell, by_group, by_patch, by_own_pressure, by_saturation_series)
+ROUTES: tuple[Route, ...] = (by_cell, by_group, by_density_series, by_own_pressure, by_saturation_series)
 
 
 def point(
@@ -190,9 +195,10 @@ def _density(mixture: Mixture, x: Fractions, T: float, p: float, phase: str | No
         if phase:
             rho = density.densities(mixture, *state, phase).item()
         else:
-            found = flash(mixture, *state)
-            rho = math.nan if found.splits.states.size else found.rho.item()
-    return isotherms.density(T, p, *[rho * isotherms.volume] * 2) if rho > 0 else math.nan
+            sheet = flash(mixture, *state)
+            rho = math.nan if sheet.splits.states.size else sheet.rho.item()
+    delta = rho * isotherms.volume
+    return isotherms.density(T, p, delta, delta) if rho > 0 else math.nan
 
 
 def _fractions(feed: Feed) -> Fractions:

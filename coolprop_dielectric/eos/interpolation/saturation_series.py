@@ -20,6 +20,7 @@ from ..backend import Backend
 from ..equilibrium import Equilibrium, Splits
 from ..requests import Feed, Fractions, Names, Request
 
+# The points that are solved for one series.
 _NODES = 25
 _ORDERS = np.arange(_NODES)
 # Half the width of a fixed piece, in ln T and in ln p.
@@ -47,12 +48,12 @@ def cover(line: Line, given: Array, fewest: int) -> Array:
     rows = np.full((3 + fractions, given.size), np.nan)
 
     def attempt(index: Selection) -> Mask | None:
-        own = logarithm[index]
-        series, some_exist = _series(line, piece := Interval.between(own.min(), own.max()))
+        part_of_line = logarithm[index]
+        series, some_exist = _series(line, piece := Interval.between(part_of_line.min(), part_of_line.max()))
         if series is None:
-            return own <= piece.middle if some_exist and piece.half >= _NARROWEST else None
-        for block in blocks(own.size):
-            values = np.exp(product(series, piece.polynomials(own[block], _NODES)))
+            return part_of_line <= piece.middle if some_exist and piece.half >= _NARROWEST else None
+        for block in blocks(part_of_line.size):
+            values = np.exp(product(series, piece.polynomials(part_of_line[block], _NODES)))
             for row, part in zip(rows, values, strict=True):
                 row[block if isinstance(index, slice) else index[block]] = part
         return None
@@ -87,16 +88,20 @@ def _series(line: Line, piece: Interval) -> tuple[Array | None, bool]:
     weights[:3] = 1.0
     # A pseudo-pure fluid's phases are at two temperatures, and its density between them follows another rule.
     is_lever = np.abs(nodes.rho * (line.Q / values[2] + (1 - line.Q) / values[1]) - 1).max() < _TAIL
-    return series if (weights * np.abs(series[:, -3:]).sum(axis=1)).max() < _TAIL and is_lever else None, bool(is_lever)
+    if not is_lever:
+        return None, False
+    converges = (weights * np.abs(series[:, -3:]).sum(axis=1)).max() < _TAIL
+    return (series if converges else None), True
 
 
 def equilibrium(line: Line, given: Array, Q: Array, rows: Array, gas_constant: Array) -> Equilibrium:
     other, liquid, vapor = rows[:3]
     states = np.flatnonzero(~np.isnan(other))
-    found = rows if states.size == given.size else rows[:, states]
-    x, y = (
-        (part / part.sum(axis=0) for part in np.split(found[3:], 2)) if len(rows) > 3 else np.ones((2, 1, states.size))
-    )
+    served = rows if states.size == given.size else rows[:, states]
+    if len(line.names) > 1:
+        x, y = (fractions / fractions.sum(axis=0) for fractions in np.split(served[3:], 2))
+    else:
+        x = y = np.ones((1, states.size))
     T, p = (given, other) if line.given == "T" else (other, given)
-    splits = Splits.of(states, Q[states], found[1], x, found[2], y)
+    splits = Splits.of(states, Q[states], served[1], x, served[2], y)
     return Equilibrium(T, p, 1 / (Q / vapor + (1 - Q) / liquid), gas_constant, Failures(), splits)

@@ -11,12 +11,14 @@ from ...._base.arrays import Array, columns, weigh
 from ...._base.caches import clearable
 from ...._base.chebyshev import Interval
 from ...coolprop import pool
-from ...coolprop.loops import DT, GAS
+from ...coolprop.keys import DT, GAS
 from ...coolprop.pool import Engine
 from .mixture import ABSENT, Mixture
 from .properties import Derivatives
 
+# The temperatures at which the heat capacity is sampled in each doubling of T.
 _NODES = 20
+# The ideal gas's heat capacity does not depend on the density, so any will do.
 _ANY_DENSITY = 1e-3  # mol/m³
 
 

@@ -16,7 +16,7 @@ from ...._base.arrays import Array, Index, Mask, columns
 from ...._base.roots import close_bracket, newton_density
 from .mixture import ABSENT, ROUNDING, SURVEY, VACUUM, Isotherms, Mixture
 
-# No loop lies beyond this reduced density, though an equation may turn over there.
+# The reduced density beyond which no loop lies, though an equation may turn over there.
 DENSEST_LOOP = 3.5
 _LOOPS_END = int(np.searchsorted(SURVEY, DENSEST_LOOP))
 _NODES = np.arange(SURVEY.size)
@@ -24,9 +24,9 @@ _NODES = np.arange(SURVEY.size)
 ROUGH = 1e-5
 # The one after which it has it to rounding.
 EXACT = 2e-8
-# A non-analytic term under this is left out of a rough root.
+# The size under which a non-analytic term is left out of a rough root.
 _ROUGH_TERM = 1e-8
-# The survey leaves out what is slight of those terms, so a root may lie this share of its cell beyond it.
+# The share of its cell by which a root may lie outside it, since the survey leaves out slight non-analytic terms.
 _SLACK = 0.3
 
 
@@ -43,6 +43,7 @@ class _Starts(NamedTuple):
 def _branches(isotherms: Isotherms, target: Array) -> tuple[_Starts, Mask]:
     """Return starts with one row for the gas and one for the liquid, and where the two are different branches."""
     pressure, slope = isotherms.surveyed()
+    # One row a state, and one column a node of the survey.
     falling = ~(slope > 0)
     falling[:, 1:] |= pressure[:, 1:] <= pressure[:, :-1]
     above = pressure >= target[:, None]
@@ -50,8 +51,10 @@ def _branches(isotherms: Isotherms, target: Array) -> tuple[_Starts, Mask]:
     states = np.arange(target.size)
     last_fall = _LOOPS_END - falling[:, _LOOPS_END::-1].argmax(axis=1)
     looped = falling[states, last_fall]
+    # Each branch's first node above the target pressure. The gas's may instead be the one where its branch ends.
     gas = (above | falling).argmax(axis=1)
-    upper = np.array([gas, np.where(looped, (above & (_NODES > last_fall[:, None])).argmax(axis=1), gas)])
+    liquid = np.where(looped, (above & (_NODES > last_fall[:, None])).argmax(axis=1), gas)
+    upper = np.array([gas, liquid])
     lower = upper - 1
 
     low, high = SURVEY[lower], SURVEY[upper]
@@ -63,7 +66,8 @@ def _branches(isotherms: Isotherms, target: Array) -> tuple[_Starts, Mask]:
     inside = (1 - t) ** 2 * (low * (1 + 2 * t) + from_low) + t * t * (high * (3 - 2 * t) - from_high)
     inside = np.where((inside >= low) & (inside <= high), inside, low + t * (high - low))
     delta = np.where(high_falls, low + from_low, np.where(low_falls, high - from_high, inside))
-    exists = (upper > 0) & (delta >= low * (lower > 0)) & (delta <= high) & ~(low_falls & high_falls)
+    lowest = np.where(lower > 0, low, 0.0)
+    exists = (upper > 0) & (delta >= lowest) & (delta <= high) & ~(low_falls & high_falls)
     exists[1] &= ~(looped & high_falls[1])
     slack = _SLACK * (high - low)
     starts = _Starts(
@@ -157,8 +161,8 @@ def on_same_branch(mixture: Mixture, T: Array, p: Array, x: Array, rho: Array) -
     T, p, x, splitting = T[index], p[index], np.maximum(columns(x, index), ABSENT), mixture.splitting
     liquid = is_liquid_branch(splitting, T, x, rho[index] * splitting.reducing.volume.value(x))
     for branch, where in (("liquid", liquid), ("gas", ~liquid)):
-        own = densities(mixture, T[where], p[where], columns(x, where), branch)
-        rho[index[where]] = np.where(np.isnan(own), rho[index[where]], own)
+        root = densities(mixture, T[where], p[where], columns(x, where), branch)
+        rho[index[where]] = np.where(np.isnan(root), rho[index[where]], root)
     return rho
 
 

@@ -18,7 +18,8 @@ from CoolProp import CoolProp as CP
 from ...._base.caches import clearable
 from ....models.polarization import GAS_CONSTANT
 from ...coolprop import pool
-from ...coolprop.loops import DT, FAILURES, GAS
+from ...coolprop.changes import cas
+from ...coolprop.keys import DT, FAILURES, GAS
 from ...coolprop.pool import Engine
 from ...miscibility import PairKnowledge
 from ...requests import Names
@@ -40,12 +41,14 @@ _CONSTANTS = (
 )
 # τ and δ of a hot gas, of states near the critical point where the narrow terms count, and of two liquids.
 _CHECKS = ((0.5, 0.2), (0.8, 1.5), (0.98, 0.9), (1.1, 1.1), (1.3, 2.2), (2.0, 3.0))
+# The relative difference from CoolProp's αr, and from its slopes, that is allowed there.
 _AGREEMENT = 1e-10
-# An estimated γ is in doubt by this factor, and γ_T by more the further it is from 1, as beside helium.
+# The standard uncertainty of an estimated γ, as a factor. That of γ_T is more the further it is from 1, as with helium.
 # tests/eos/test_unpaired_fluids.py holds that to the gases whose pairs are known.
-_DOUBT = 1.15
+_ESTIMATE_FACTOR = 1.15
 _PAIR_KEYS = ("betaT", "gammaT", "betaV", "gammaV", "Fij")
 
+# The values of `_PAIR_KEYS`, by the positions of two components.
 _Pairs = dict[tuple[int, int], tuple[float, ...]]
 Function = list[HelmholtzTerm | CriticalTerm]
 
@@ -71,26 +74,31 @@ def estimated(engine: Engine, names: Names, known: PairKnowledge, by_T: int = 0,
 
     γ_T and γ_v are then raised by `by_T` and `by_v` standard uncertainties.
     """
-    if reason := next(filter(None, (pool.refusal(engine, (name,)) for name in names)), None):
-        return reason
+    for name in names:
+        if reason := pool.unsupported_reason(engine, (name,)):
+            return reason
     pure = [pool.create(engine, (name,)) for name in names]
-    own: _Pairs = {}
+    pairs: _Pairs = {}
     for i, j in combinations(range(len(names)), 2):
-        if pool.refusal(engine, pair := (names[i], names[j])):
+        if pool.unsupported_reason(engine, pair := (names[i], names[j])):
             (T_i, v_i), (T_j, v_j) = ((each.T_reducing(), 1 / each.rhomolar_reducing()) for each in (pure[i], pure[j]))
-            gamma_T, gamma_v = (
-                (T_i + T_j) / 2 / math.sqrt(T_i * T_j),
-                4 * (v_i + v_j) / (math.cbrt(v_i) + math.cbrt(v_j)) ** 3,
+            gamma_T = (T_i + T_j) / 2 / math.sqrt(T_i * T_j)
+            gamma_v = 4 * (v_i + v_j) / (math.cbrt(v_i) + math.cbrt(v_j)) ** 3
+            pairs[i, j] = (
+                1.0,
+                gamma_T * (_ESTIMATE_FACTOR * gamma_T**0.5) ** by_T,
+                1.0,
+                gamma_v * _ESTIMATE_FACTOR**by_v,
+                0.0,
             )
-            own[i, j] = 1.0, gamma_T * (_DOUBT * gamma_T**0.5) ** by_T, 1.0, gamma_v * _DOUBT**by_v, 0.0
         elif isinstance(cause := mixture(engine, pair, known), str):
             return cause
         else:
             with pool.borrow(engine, pair) as state:
-                own[i, j] = _pair(state, 0, 1)
+                pairs[i, j] = _pair(state, 0, 1)
     constants = [[state.get_fluid_constant(0, key) for key in _CONSTANTS] for state in pure]
     try:
-        return _assemble(engine, names, known, constants, own, [GAS_CONSTANT], (0.0, math.inf))
+        return _assemble(engine, names, known, constants, pairs, [GAS_CONSTANT], (0.0, math.inf))
     except NotReproduced as cause:
         return str(cause)
 
@@ -101,14 +109,14 @@ def _pair(state: CP.AbstractState, i: int, j: int) -> tuple[float, ...]:
 
 def _read(engine: Engine, names: Names, state: CP.AbstractState, known: PairKnowledge) -> Mixture:
     constants = [[state.get_fluid_constant(i, key) for key in _CONSTANTS] for i in range(len(names))]
-    own = {pair: _pair(state, *pair) for pair in combinations(range(len(names)), 2)}
+    pairs = {pair: _pair(state, *pair) for pair in combinations(range(len(names)), 2)}
     gas_constants = []
     for x in np.eye(len(names)).tolist():
         state.set_mole_fractions(x)
         gas_constants.append(state.gas_constant())
     is_limited = engine.traits.is_gerg and not CP.get_config_bool(CP.DONT_CHECK_PROPERTY_LIMITS)
     T_limits = (state.Tmin(), state.Tmax()) if is_limited else (0.0, math.inf)
-    return _assemble(engine, names, known, constants, own, gas_constants, T_limits)
+    return _assemble(engine, names, known, constants, pairs, gas_constants, T_limits)
 
 
 def _assemble(
@@ -116,35 +124,36 @@ def _assemble(
     names: Names,
     known: PairKnowledge,
     constants: list[list[float]],
-    own: _Pairs,
+    pairs: _Pairs,
     gas_constants: list[float],
     T_limits: tuple[float, float],
 ) -> Mixture:
     T_reducing, rho_reducing, mass, T_critical, p_critical, acentric = np.array(constants).T[:, :, None].copy()
-    corrected, size = _corrections(names, own, known), np.cbrt(1 / rho_reducing)
+    corrected, size = _corrections(names, pairs, known), np.cbrt(1 / rho_reducing)
     reducing = partial(Reducing.of, np.sqrt(T_reducing * T_reducing.T), (size + size.T) ** 3 / 8)
-    weights = {pair: values[-1] for pair, values in own.items() if values[-1]}
+    weights = {pair: values[-1] for pair, values in pairs.items() if values[-1]}
     titles = [_departure_name(engine, names[i], names[j]) for i, j in weights]
     distinct = list(dict.fromkeys(titles))
     functions = [_pure(engine, name) for name in names]
     functions += [departure_terms(_terms()["departure_functions"][title]) for title in distinct]
     i, j = np.array(list(weights), dtype=np.intp).reshape(-1, 2).T
     rows = np.array([len(names) + distinct.index(title) for title in titles], dtype=np.intp)
+    with_water = [{pair.first, pair.second} for pair in known.splitting if "Water" in (pair.first, pair.second)]
     return Mixture(
-        names,
-        Residual(functions),
-        reducing(own),
-        Departures(i, j, rows, np.array(list(weights.values()))),
-        np.array(gas_constants if len(set(gas_constants)) > 1 else gas_constants[:1]),
-        mass,
-        T_critical,
-        p_critical,
-        acentric,
-        np.array([pool.reference_range(name).T_min for name in names]),
-        T_limits,
-        known.miscible,
-        "Water" in names and {*names} <= {name for pair in known.splitting if "Water" in pair[:2] for name in pair[:2]},
-        reducing(own | corrected) if corrected else None,
+        names=names,
+        residual=Residual(functions),
+        reducing=reducing(pairs),
+        departures=Departures(i, j, rows, np.array(list(weights.values()))),
+        gas_constants=np.array(gas_constants if len(set(gas_constants)) > 1 else gas_constants[:1]),
+        molar_mass=mass,
+        T_critical=T_critical,
+        p_critical=p_critical,
+        acentric=acentric,
+        T_triple=np.array([pool.reference_range(name).T_min for name in names]),
+        T_limits=T_limits,
+        miscible=known.miscible,
+        sheds_water="Water" in names and set(names) <= set().union(*with_water),
+        corrected=reducing(pairs | corrected) if corrected else None,
     )
 
 
@@ -171,14 +180,14 @@ def _terms() -> dict[str, Any]:
 def _departure_name(engine: Engine, first: str, second: str) -> str:
     if engine.traits.is_gerg:
         return str(_terms()["gerg_pairs"]["&".join(sorted((first, second)))])
-    low, high = sorted(map(pool.cas, (first, second)))
+    low, high = sorted(map(cas, (first, second)))
     name = CP.get_mixture_binary_pair_data(low, high, "function")
     if name not in _terms()["departure_functions"]:
         raise NotReproduced(f"the departure function {name!r} of {first} + {second} is not one that is known here")
     return name
 
 
-def _corrections(names: Names, own: _Pairs, known: PairKnowledge) -> _Pairs:
+def _corrections(names: Names, pairs: _Pairs, known: PairKnowledge) -> _Pairs:
     """Return the pair files' parameters, except where CoolProp's are no longer those that they replace."""
 
     def turned(values: tuple[float, ...]) -> tuple[float, ...]:
@@ -190,7 +199,7 @@ def _corrections(names: Names, own: _Pairs, known: PairKnowledge) -> _Pairs:
         if pair.parameters and pair.first in names and pair.second in names:
             i, j = names.index(pair.first), names.index(pair.second)
             parameters, replaces = (each if i < j else turned(each) for each in (pair.parameters, pair.replaces))
-            if all(map(math.isclose, replaces, own[min(i, j), max(i, j)])):
+            if all(map(math.isclose, replaces, pairs[min(i, j), max(i, j)])):
                 corrected[min(i, j), max(i, j)] = parameters
     return corrected
 

@@ -25,7 +25,7 @@ VACUUM = 1e-300
 ROUNDING = 1e-13
 # The logarithm of such a term's factor in τ, under which it moves no branch.
 _LN_SURVEYED = -4.0
-# States in a block: enough for threads to overlap, and too few for BLAS to start its own.
+# The number of states in a block: enough for threads to overlap, and too few for BLAS to start its own.
 _BLOCK = 512
 # The reduced densities at which an isotherm is surveyed. Methane at 2 GPa is at 4.
 SURVEY = np.concatenate(
@@ -36,7 +36,9 @@ SURVEY = np.concatenate(
         [4.4, 4.7, 5, 6, 7],
     ]
 )
+# The constant of Wilson's estimate of a vapour pressure.
 _WILSON = 5.373  # (7/3) ln 10
+# The nodes of the survey at which a non-analytic term can count.
 _NEAR_CRITICAL = (SURVEY > 0.3) & (SURVEY < 1.7)
 
 
@@ -149,11 +151,11 @@ class Isotherms(NamedTuple):
     T: Array
     x: Array
     tau: Array
-    volume: Array
-    basis: Array
-    factors: Array
-    weighted: Array
-    coefficients: Array
+    volume: Array  # the reducing volume v_r
+    basis: Array  # the powers of τ that the terms need
+    factors: Array  # each term's factor in τ
+    weighted: Array  # the same, with its sign and times its function's weight
+    coefficients: Array  # their sums by shape in δ
 
     def reduce(self, p: Array) -> Array:
         """Return p v_r/RT, which is δ Z."""

@@ -11,7 +11,7 @@ from ...._base.arrays import Array, Mask, columns, product
 from . import density
 from .mixture import ROUNDING, VACUUM, Isotherms, Mixture
 
-# A non-analytic term under this is left out of a first estimate of ln φ.
+# The size under which a non-analytic term is left out of a first estimate of ln φ.
 _ROUGH_TERM = 1e-11
 
 
@@ -56,12 +56,19 @@ def derivatives(mixture: Mixture, T: Array, rho: Array, x: Array) -> Derivatives
         isotherms = mixture.isotherms(T[block], columns(x, block))
         residual, delta = mixture.residual, np.maximum(rho[block] * isotherms.volume, VACUUM)
         values, first, second = residual.shapes(delta)
-        slope, curve = (residual.in_tau.log_derivative(isotherms.basis, order) for order in (1, 2))
-        curve += slope * slope
-        plain, by_ln_tau = isotherms.coefficients, residual.collect(isotherms.weighted * slope)
+        slope = residual.in_tau.log_derivative(isotherms.basis, 1)
+        curve = residual.in_tau.log_derivative(isotherms.basis, 2) + slope * slope
+        plain = isotherms.coefficients
+        by_ln_tau = residual.collect(isotherms.weighted * slope)
         by_ln_tau2 = residual.collect(isotherms.weighted * curve)
-        in_tau = plain, plain, by_ln_tau, plain, by_ln_tau, by_ln_tau2
-        total[:, block] = list(map(_dot, in_tau, (values, first, values, second, first, values)))
+        total[:, block] = Derivatives(
+            value=_dot(plain, values),
+            delta=_dot(plain, first),
+            tau=_dot(by_ln_tau, values),
+            delta2=_dot(plain, second),
+            delta_tau=_dot(by_ln_tau, first),
+            tau2=_dot(by_ln_tau2, values),
+        )
         for component, index, rows in mixture.critical_terms(isotherms.tau, delta, isotherms.x):
             total[:, block][:, index] += columns(isotherms.x, index)[component] * rows
     return Derivatives(*total)
@@ -73,9 +80,8 @@ def fugacities(mixture: Mixture, T: Array, p: Array, x: Array, liquid: Mask, det
     for block in mixture.blocks(T.size):
         isotherms = mixture.isotherms(T[block], x[:, block])
         target = isotherms.reduce(p[block])
-        parts.append(
-            _at(isotherms, *density.preferred(isotherms, target, liquid[block], density.ROUGH), target, detail)
-        )
+        delta, is_liquid = density.preferred(isotherms, target, liquid[block], density.ROUGH)
+        parts.append(_at(isotherms, delta, is_liquid, target, detail))
     return _joined(parts)
 
 
@@ -103,29 +109,31 @@ def _at(isotherms: Isotherms, delta: Array, liquid: Mask, target: Array, detail:
     slope = residual.in_tau.log_derivative(isotherms.basis, 1)
     shape = shapes[residual.shape]
     terms = isotherms.factors * shape
+    # Each pure fluid's αr and each departure function; then the mixture's αr, as `a`, and its derivatives.
     functions = product(residual.by_function, terms)
     a, a_delta = _dot(isotherms.coefficients, shapes), _dot(isotherms.coefficients, first)
     a_delta2, by_ln_tau = _dot(isotherms.coefficients, second), isotherms.weighted * slope
     a_tau = _dot(by_ln_tau, shape)
     if detail:
         shape_delta = first[residual.shape]
-        functions_delta, functions_tau = (
-            product(residual.by_function, isotherms.factors * shape_delta),
-            product(residual.by_function, terms * slope),
-        )
+        functions_delta = product(residual.by_function, isotherms.factors * shape_delta)
+        functions_tau = product(residual.by_function, terms * slope)
         a_delta_tau = _dot(by_ln_tau, shape_delta)
         a_tau2 = _dot(
             by_ln_tau * slope + isotherms.weighted * residual.in_tau.log_derivative(isotherms.basis, 2), shape
         )
     for component, index, rows in mixture.critical_terms(isotherms.tau, delta, x, ROUNDING if detail else _ROUGH_TERM):
-        functions[component, index] += rows[0]
+        pure, share = Derivatives(*rows), x[component, index]
+        functions[component, index] += pure.value
+        a[index] += share * pure.value
+        a_delta[index] += share * pure.delta
+        a_tau[index] += share * pure.tau
+        a_delta2[index] += share * pure.delta2
         if detail:
-            functions_delta[component, index] += rows[1]
-            functions_tau[component, index] += rows[2]
-        for total, row in zip(
-            (a, a_delta, a_tau, a_delta2, *((a_delta_tau, a_tau2) if detail else ())), rows, strict=False
-        ):
-            total[index] += x[component, index] * row
+            functions_delta[component, index] += pure.delta
+            functions_tau[component, index] += pure.tau
+            a_delta_tau[index] += share * pure.delta_tau
+            a_tau2[index] += share * pure.tau2
 
     # n ∂ln δ/∂n_i and n ∂ln τ/∂n_i at constant volume. The reducing functions are homogeneous of degree 2.
     T_reducing = isotherms.tau * isotherms.T

@@ -13,6 +13,7 @@ from ...._base.arrays import Array, product
 from ...._base.lazy import lazy
 from .terms import LOWEST_EXPONENT, CriticalTerm, CriticalTerms, HelmholtzTerm, Polynomial
 
+# The number of blocks in which the banded matrix of sums by shape is kept.
 _BANDS = 4
 
 

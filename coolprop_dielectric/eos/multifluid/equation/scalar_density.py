@@ -12,11 +12,11 @@ from ...._base.roots import newton_density
 from .density import EXACT
 from .mixture import ABSENT, ROUNDING, VACUUM, Mixture
 
-# From this far above the reducing temperature an isotherm has one root, and no non-analytic term counts.
+# The τ under which an isotherm has one root.
 _HIGHEST_TAU = 0.8
-# A non-analytic term's share of Z is lost in rounding once its factor in τ is under exp(this).
+# The logarithm of a non-analytic term's factor in τ under which its share of Z is lost in rounding.
 _LN_NEGLIGIBLE = -21.7
-# Beyond this δ an equation may turn over.
+# The δ beyond which an equation may turn over.
 _DENSEST = 4.0
 # The share beyond the certified densities within which a root is looked for.
 _REACH = 0.02
@@ -62,18 +62,16 @@ class ScalarIsotherms:
             return delta * (1 + a_delta), 1 + a_delta + a_delta2
 
         if self.has_one_root(T):
-            return (
-                float(newton_density(pressure, target, min(target, _DENSEST / 2), VACUUM, _DENSEST, EXACT))
-                / self.volume
-            )
-        start, bounds = high if low > 1 else min(max(target, low), high), ((1 - _REACH) * low, (1 + _REACH) * high)
+            start = min(target, _DENSEST / 2)
+            return float(newton_density(pressure, target, start, VACUUM, _DENSEST, EXACT)) / self.volume
+        start = high if low > 1 else min(max(target, low), high)
+        bounds = (1 - _REACH) * low, (1 + _REACH) * high
         near = float(newton_density(pressure, target, start, *bounds, _NEAR))
+        if not near > 0:
+            return math.nan
         # From a rounded start the last digit does not depend on the bounds, and so not on earlier calls.
-        return (
-            float(newton_density(pressure, target, float(f"{near:.{_DECIMALS}e}"), *bounds, EXACT)) / self.volume
-            if near > 0
-            else math.nan
-        )
+        rounded = float(f"{near:.{_DECIMALS}e}")
+        return float(newton_density(pressure, target, rounded, *bounds, EXACT)) / self.volume
 
 
 @clearable

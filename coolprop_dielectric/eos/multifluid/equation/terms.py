@@ -12,8 +12,9 @@ from ...._base.arrays import Array
 # Pairs of a power and its factor: the sum of factor · x^power.
 Polynomial = tuple[tuple[float, float], ...]
 
-# Below this exponent a term is nothing, and exp would take a slow path to say so.
+# The lowest exponent of a term. Below it the term is nothing, and exp would take a slow path to say so.
 LOWEST_EXPONENT = -230.0
+# The least |δ − 1| at which a non-analytic term is evaluated.
 _OFF_CRITICAL = 1e-12
 
 
@@ -103,9 +104,9 @@ def pure_terms(block: Mapping[str, Any]) -> list[HelmholtzTerm | CriticalTerm]:
 
 def departure_terms(block: Mapping[str, Any]) -> list[HelmholtzTerm | CriticalTerm]:
     """The first "Npower" terms of a departure function are plain, and the others of its own kind."""
-    own = {"GERG-2008": "GERG", "Gaussian+Exponential": "Gaussian", "Exponential": "Power"}.get(block["type"], "")
+    kind = {"GERG-2008": "GERG", "Gaussian+Exponential": "Gaussian", "Exponential": "Power"}.get(block["type"], "")
     plain = block.get("Npower", 0)
-    return [_term("Power" if k < plain else own, row) for k, row in enumerate(_rows(block))]
+    return [_term("Power" if k < plain else kind, row) for k, row in enumerate(_rows(block))]
 
 
 def _term(kind: str, c: Mapping[str, float]) -> HelmholtzTerm:

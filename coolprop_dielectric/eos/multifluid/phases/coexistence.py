@@ -18,13 +18,14 @@ from .minimise import solve_each
 from .phase_state import PhaseState
 from .split import LARGEST_LN_K, pair_of_phases
 
+# The rows of the unknowns that follow ln K: the liquid's ln ρ, the vapour's, ln T and ln p.
 LIQUID = -4
 VAPOR = -3
 LN_T = -2
 LN_P = -1
-# Along a saturation line ln p changes about this many times as fast as ln T.
+# The usual d ln p/d ln T along a saturation line.
 STEEPNESS = 10.0
-# From a poor start, so many steps take ln φ as independent of the composition.
+# The number of first steps, from a poor start, that take ln φ as independent of the composition.
 PLAIN_STEPS = 3
 # The step that ends the iteration.
 _CONVERGED = 1e-10
@@ -32,7 +33,7 @@ _CONVERGED = 1e-10
 _ROUNDING = 1e-6
 # The longest step in ln K, as the root of its square's mean by mole fractions.
 _LONGEST_IN_K = 3.0
-# Phases that differ by less are the trivial solution.
+# The least difference between two phases that are not the trivial solution.
 _DISTINCT = 1e-3
 # The values of ln T between which Wilson's estimate is solved.
 _LN_T_RANGE = (0.0, 8.0)
@@ -43,7 +44,9 @@ _WILSON_MISS = 1e-3
 # The liquid that it starts from: by Raoult's law; water alone; another, in which water has K = 1; or one that is much
 # like the vapour, as near a critical point.
 RAOULT, AQUEOUS, ORGANIC, LEAN = range(4)
+# The first ln K of anything else beside water.
 _LN_K_INSOLUBLE = 10.0
+# The least first ln K beside a lean liquid.
 _LN_K_LEAN = -1.0
 
 
@@ -66,10 +69,10 @@ class Coexistence(NamedTuple):
     by_Q: Array  # their slopes in Q
     liquid: Array  # the rows of a `PhaseState`
     vapor: Array
-    d: Array
+    d: Array  # ln(f/p) of each component, which is the phases' tangent plane
 
     @property
-    def found(self) -> Mask:
+    def is_solved(self) -> Mask:
         return np.asarray(~np.isnan(self.unknowns[LN_P]))
 
     @property
@@ -86,7 +89,8 @@ class Coexistence(NamedTuple):
 
     @classmethod
     def none(cls, count: int, size: int) -> Coexistence:
-        return cls._make(np.full((count + more, size), np.nan) for more in (4, 4, 4, 3, 3, 0))
+        unknowns, phase = np.full((count + 4, size), np.nan), np.full((count + 3, size), np.nan)
+        return cls(unknowns, unknowns.copy(), unknowns.copy(), phase, phase.copy(), np.full((count, size), np.nan))
 
 
 def holding(count: int, is_T: Mask) -> Array:
@@ -109,9 +113,9 @@ def from_wilson(mixture: Mixture, problem: Problem, given: Array, liquid: Index)
         ln_K = mixture.ln_vapor_pressures(np.exp(ln_T)) - ln_p
         ln_K = np.where(liquid[index] == LEAN, np.maximum(ln_K, _LN_K_LEAN), ln_K)
         if (water := mixture.water) is not None:
-            own = np.where(liquid[index] == ORGANIC, 0.0, ln_K[water])
+            of_water = np.where(liquid[index] == ORGANIC, 0.0, ln_K[water])
             ln_K[:, liquid[index] == AQUEOUS] = _LN_K_INSOLUBLE
-            ln_K[water] = own
+            ln_K[water] = of_water
         return np.concatenate(
             [ln_K.clip(-LARGEST_LN_K, LARGEST_LN_K), [np.zeros_like(ln_T), np.zeros_like(ln_T), ln_T, ln_p]]
         )
@@ -169,7 +173,9 @@ def _linearise(
     K = np.exp(u)
     x = z / (1 - Q + Q * K)
     y = K * x
-    s, q, x_sum, y_sum = x * y / z, (y - x) / z, x.sum(axis=0), y.sum(axis=0)
+    # The material balance's slopes are made of these two.
+    s, q = x * y / z, (y - x) / z
+    x_sum, y_sum = x.sum(axis=0), y.sum(axis=0)
     x, y = x / x_sum, y / y_sum
     rho, (T, p) = np.exp(unknowns[LIQUID:LN_T]), np.exp(unknowns[LN_T:])
     branches = np.repeat([[True], [False]], Q.size, axis=1)
@@ -182,6 +188,7 @@ def _linearise(
     matrix, right = np.zeros((count + 4, count + 4, Q.size)), np.zeros((3, count + 4, Q.size))
     # dx = −in_x d ln K − x q dQ, and dy = in_y d ln K − y q dQ.
     in_x, in_y = s * Q / x_sum, s * (1 - Q) / y_sum
+    # The first rows are the equal fugacities.
     if coupled:
         matrix[:LIQUID, :LIQUID] = liquid.dlnphi_dn * in_x + vapor.dlnphi_dn * in_y
     matrix[:LIQUID, LN_T], matrix[:LIQUID, LN_P] = vapor.by_ln_T - liquid.by_ln_T, vapor.by_ln_p - liquid.by_ln_p
@@ -189,14 +196,19 @@ def _linearise(
     right[0, :LIQUID] = (wanted.clip(-LARGEST_LN_K, LARGEST_LN_K) - u) * present
     by_Q = np.einsum("ijn,jn->in", vapor.dlnphi_dn, y * q) - np.einsum("ijn,jn->in", liquid.dlnphi_dn, x * q)
     right[2, :LIQUID] = by_Q * free
+    # The next two give each phase the pressure.
     for row, phase, by_u, w in ((LIQUID, liquid, -in_x, x), (VAPOR, vapor, in_y, y)):
         matrix[row, :LIQUID], matrix[row, LN_T:] = -phase.dlnrho[:count] * by_u, -phase.dlnrho[count:]
         right[2, row] = -np.einsum("ij,ij->j", phase.dlnrho[:count], w * q)
     if not by_roots:
         right[0, LIQUID:LN_T], ln_rho = ln_rho - unknowns[LIQUID:LN_T], unknowns[LIQUID:LN_T]
     matrix[np.arange(count + 2), np.arange(count + 2)] += 1
-    matrix[-2, :LIQUID], right[0, -2], right[2, -2] = in_x + in_y, np.log(x_sum / y_sum), ((y - x) * q).sum(axis=0)
-    matrix[-1], right[1, -1] = held, 1.0
+    # Then comes Σy = Σx, and last what is held.
+    matrix[-2, :LIQUID] = in_x + in_y
+    right[0, -2] = np.log(x_sum / y_sum)
+    right[2, -2] = ((y - x) * q).sum(axis=0)
+    matrix[-1] = held
+    right[1, -1] = 1.0
     step, tangent, with_Q = solve_each(matrix, right)
 
     is_stiff = (liquid.dlnrho[-1] > 0) & (vapor.dlnrho[-1] > 0)

@@ -35,9 +35,13 @@ _LEAN_P = (0.95, 0.85, 0.7)
 _FACTORS = np.array([[2.0], [0.5], [STEEPNESS], [0.5]])
 # Each round tries these multiples of the last step at once, and keeps the longest that works.
 _TRIED = np.array([2.2, 1.0, 0.35])
+# The length of the first step.
 _FIRST_STEP = 0.5
+# That of the longest.
 _LONGEST = 3.0
+# That under which a piece ends.
 _SHORTEST = 1e-3
+# The most steps along one piece.
 _MOST_ROUNDS = 32
 # The most steps of Newton's method that may settle a step along the line.
 _CORRECTIONS = 6
@@ -57,7 +61,7 @@ _FINEST = 1e-6
 LOWEST_P = 3e3
 # The highest, Pa. Above it fluids part again, but not into a vapour and a liquid.
 HIGHEST_P = 5e8
-# A line ends at this share of the main component's triple-point temperature.
+# The share of the main component's triple-point temperature at which a line ends.
 _COLDEST = 0.4
 # The points taken from each step's cubic.
 _PARTS = np.linspace(0.0, 1.0, 9)[1:, None]
@@ -75,10 +79,8 @@ class Paths(NamedTuple):
         """Return the first nodes, and close points on Hermite's cubic through each step."""
         nodes, tangents = (each[:, rows][..., pieces] for each in (self.nodes, self.tangents))
         inner = (1,) * (nodes.ndim - 2)
-        t, h = (
-            _PARTS.reshape(1, -1, *inner, 1),
-            self.lengths[:, pieces].reshape(len(nodes) - 1, 1, *inner, nodes.shape[-1]),
-        )
+        t = _PARTS.reshape(1, -1, *inner, 1)
+        h = self.lengths[:, pieces].reshape(len(nodes) - 1, 1, *inner, nodes.shape[-1])
         rise, before, after = np.diff(nodes, axis=0)[:, None], h * tangents[:-1, None], h * tangents[1:, None]
         cubic = nodes[:-1, None] + t * rise + t * (1 - t) * ((1 - t) * (before - rise) + t * (rise - after))
         return np.concatenate([nodes[:1], cubic.reshape(len(cubic) * t.size, *nodes.shape[1:])])
@@ -89,11 +91,13 @@ def trace(mixture: Mixture, z: Array, Q: Array) -> Paths:
     here, line = _anchors(mixture, z, Q)
     here, line = here.take(np.arange(line.size).repeat(2)), line.repeat(2)
     z, Q, coldest = z[:, line], Q[line], np.log(_COLDEST * mixture.T_triple[z.argmax(axis=0)])[line]
+    # Each anchor is there twice, with a unit tangent either way.
     here.tangent[:] *= np.resize([1.0, -1.0], line.size) / _length(here, here.tangent)
     nodes, tangents = [here.unknowns.copy()], [here.tangent.copy()]
     lengths: list[Array] = []
     step, active = np.full(line.size, _FIRST_STEP), np.arange(line.size)
     while not lengths or (active.size and len(lengths) < _MOST_ROUNDS):
+        # Predict along the tangent, by each of the lengths that are tried.
         each = np.tile(active, _TRIED.size)
         old = here.take(each)
         apart, closing = _apart(old.unknowns), _apart(old.tangent)
@@ -101,6 +105,7 @@ def trace(mixture: Mixture, z: Array, Q: Array) -> Paths:
         room = _TO_CRITICAL * squared / np.maximum(-_dot(old, apart, closing), 0.0)
         tried = _TRIED.repeat(active.size) * np.minimum(step[each], np.minimum(room, _LONGEST) / _TRIED[0])
         start = old.unknowns + tried * old.tangent
+        # Correct across it, and keep the longest step that ends near its prediction.
         problem = Problem(z[:, each], Q[each], _weights(old) * old.tangent)
         new = onto_line(mixture, problem, start, _CORRECTIONS, _SETTLED)
         works = _length(old, off := new.unknowns - start) < _BEND * tried
@@ -114,6 +119,7 @@ def trace(mixture: Mixture, z: Array, Q: Array) -> Paths:
         lengths.append(np.bincount(active, moved * tried[best], line.size).astype(float))
         nodes.append(here.unknowns.copy())
         tangents.append(here.tangent.copy())
+        # A piece ends at the limits of T and p, at a critical point, or where no step works.
         apart, ln_p = _apart(here.unknowns), here.unknowns[LN_P]
         inside = (ln_p > np.log(LOWEST_P)) | (here.tangent[LN_P] > 0)
         inside &= (ln_p < np.log(HIGHEST_P)) & (here.unknowns[LN_T] > coldest)
@@ -143,15 +149,15 @@ def _anchors(mixture: Mixture, z: Array, Q: Array) -> tuple[Coexistence, Index]:
     T_critical, p_critical = ((each[:, 0] @ z)[line] for each in (mixture.T_critical, mixture.p_critical))
     T = np.where(liquid == LEAN, np.take(_LEAN_T, k), np.take(_ANCHOR_T, k)) * T_critical
     given = np.where(is_T, T, np.where(liquid == LEAN, np.take(_LEAN_P, k) * p_critical, np.take(_ANCHOR_P, k)))
-    found = from_wilson(mixture, Problem(z[:, line], Q[line], holding(len(z), is_T)), np.log(given), liquid)
-    works = is_vapor_and_liquid(found).reshape(-1, len(_ANCHOR_T))
+    points = from_wilson(mixture, Problem(z[:, line], Q[line], holding(len(z), is_T)), np.log(given), liquid)
+    works = is_vapor_and_liquid(points).reshape(-1, len(_ANCHOR_T))
     first = np.flatnonzero(works & (works.cumsum(axis=1) == 1))
-    return found.take(first), line[first]
+    return points.take(first), line[first]
 
 
-def is_vapor_and_liquid(found: Coexistence) -> Mask:
-    vapor, liquid = found.phases
-    is_lighter: Mask = (vapor.liquid_likeness < liquid.liquid_likeness) & (found.unknowns[LN_P] < np.log(HIGHEST_P))
+def is_vapor_and_liquid(points: Coexistence) -> Mask:
+    vapor, liquid = points.phases
+    is_lighter: Mask = (vapor.liquid_likeness < liquid.liquid_likeness) & (points.unknowns[LN_P] < np.log(HIGHEST_P))
     return is_lighter & ~vapor.is_liquid
 
 

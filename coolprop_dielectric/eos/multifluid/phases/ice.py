@@ -11,13 +11,13 @@ from ..equation.mixture import ABSENT, Mixture
 from ..equation.properties import Detail, fugacities
 from .phase_state import PhaseState, TangentPlane
 
-# The supercooled liquid of IAPWS-95 ends a little below this.
+# The lowest temperature of liquid water here. IAPWS-95's supercooled liquid ends a little below it.
 COLDEST_WATER = 236.0  # K
 # The mole fraction of water in a gas that changes ε − 1 by under 0.05 %, whether it freezes out or not.
 _NEGLIGIBLE = 1e-5
 # The same in a liquid such as LNG.
 _NEGLIGIBLE_IN_LIQUID = 1e-4
-# A liquid with more water than this is a solution that may stay liquid.
+# The mole fraction of water above which a liquid is a solution that may not freeze.
 _AQUEOUS = 0.1
 
 

@@ -13,8 +13,8 @@ from ...._base.arrays import Array, Index, Mask
 _RETREATS = (0.003, 0.03, 0.2, 0.6, 1.0)
 # Rounding in a Gibbs energy over RT.
 _NOISE = 1e-12
-# Under this residual a step that halves it is taken. Where R follows the composition, equal fugacities are not quite
-# the least Gibbs energy.
+# The residual under which any step that halves it is taken. Where R follows the composition, equal fugacities are not
+# quite the least Gibbs energy.
 _NEARLY_SOLVED = 1e-4
 # A step's greatest weighted length.
 _LONGEST = 0.6
@@ -65,14 +65,17 @@ def is_convex(jacobians: Array) -> Mask:
 
 
 def _step(point: Iterate, is_stubborn: bool) -> Array:
+    """Return Newton's step, moved towards the substitution's until it leads downhill."""
     if not point.coupling.size:
         return -point.residual
     identity = np.eye(len(point.u))[:, :, None]
     jacobians = identity + point.coupling
     step = -solve_each(jacobians, point.residual)
     for retreat in _RETREATS:
-        downhill = np.einsum("ij,ij->j", step, point.gradient) <= 0
-        if not (index := np.flatnonzero(~(downhill & (not is_stubborn or is_convex(jacobians))))).size:
+        is_sound = np.einsum("ij,ij->j", step, point.gradient) <= 0
+        if is_stubborn:
+            is_sound &= is_convex(jacobians)
+        if not (index := np.flatnonzero(~is_sound)).size:
             break
         jacobians[:, :, index] = identity + np.nan_to_num((1 - retreat) * point.coupling[:, :, index])
         step[:, index] = -solve_each(jacobians[:, :, index], point.residual[:, index])
@@ -100,9 +103,9 @@ def minimise(
         new = evaluate(active, point.u + share * _step(point, count > _USUAL_STEPS), point.liquid, count >= plain_steps)
         worse = ~(new.objective <= point.objective + _NOISE * (1 + np.abs(point.objective)))
         if worse.any():
-            worse &= ~(
-                2 * np.abs(new.residual).max(axis=0) < np.abs(point.residual).max(axis=0).clip(0, _NEARLY_SOLVED)
-            )
+            residual, before = np.abs(new.residual).max(axis=0), np.abs(point.residual).max(axis=0)
+            worse &= ~(2 * residual < np.minimum(before, _NEARLY_SOLVED))
+            # A step that made matters worse is taken back, and tried again shorter.
             for values, old in zip(new, point, strict=True):
                 values[..., worse] = old[..., worse] if old.shape == values.shape else 0.0
         point, share = new, np.where(worse, share / 3, np.minimum(2 * share, 1.0))

@@ -23,8 +23,8 @@ class PhaseState(NamedTuple):
     tau: Array
 
     @classmethod
-    def of(cls, x: Array, found: Fugacities) -> PhaseState:
-        return cls(x, found.rho, found.delta, found.tau)
+    def of(cls, x: Array, fugacities: Fugacities) -> PhaseState:
+        return cls(x, fugacities.rho, fugacities.delta, fugacities.tau)
 
     @classmethod
     def from_rows(cls, rows: Array) -> PhaseState:

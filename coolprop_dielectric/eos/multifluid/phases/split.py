@@ -1,4 +1,4 @@
-"""Share a feed between two or three phases at given T and p (Michelsen, Fluid PhaseState Equilib. 9:21, 1982)."""
+"""Share a feed between two or three phases at given T and p (Michelsen, Fluid Phase Equilib. 9:21, 1982)."""
 
 from __future__ import annotations
 
@@ -13,9 +13,11 @@ from ..equation.properties import Detail, Fugacities, fugacities, fugacities_at
 from .minimise import Iterate, is_convex, minimise, solve_each
 from .phase_state import PhaseState, TangentPlane
 
-# No ratio K of two phases' mole fractions is followed beyond exp(±this).
+# The greatest |ln K| that is followed, where K is the ratio of two phases' mole fractions.
 LARGEST_LN_K = 200.0
+# The substitutions before Newton's method starts, for two phases.
 _PLAIN_STEPS = 1
+# The most substitutions for three phases.
 _MOST_SUBSTITUTIONS = 100
 # The miss in ln f at which the iteration for two phases stops.
 _CONVERGED = 1e-11
@@ -27,10 +29,11 @@ _CONVERGED_THREE = 1e-9
 _SHARE_STEP = 1e-9
 # The least factor by which one step may multiply that share.
 _SHARE_SHRINK = 1e-6
-# A phase whose share is still zero after this many substitutions has vanished.
+# The substitutions after which a phase whose share is still zero has vanished.
 _STEPS_TO_APPEAR = 8
+# The least share of a substitution that is taken.
 _LEAST_DAMPING = 0.1
-# A longer step of Newton's, as the root of Σ x (Δln x)², is not trusted.
+# The longest step of Newton's that is trusted, as the root of Σ x (Δln x)².
 _LONGEST_PREDICTION = 0.3
 # What is added to the diagonal of the Hessian of three shares.
 _RIDGE = 1e-10
@@ -68,6 +71,7 @@ def pair_of_phases(
 
 def rachford_rice(z: Array, K: Array) -> tuple[Array, Array]:
     """Return the shares of the phase x and of the phase K x, each to full precision when it is small."""
+    # The share that is solved for is the smaller one.
     flipped = np.einsum("ij,ij->j", z, (K - 1) / (K + 1)) > 0
     excess = np.where(flipped, 1 / K, K) - 1
     share = np.where(np.einsum("ij,ij->j", z, excess) > 0, 0.5, 0.0)
@@ -76,8 +80,8 @@ def rachford_rice(z: Array, K: Array) -> tuple[Array, Array]:
     for _ in range(100):
         if not active.size:
             break
-        beta, own = share[active], excess[:, active]
-        ratio = own / (1 + beta * own)
+        beta, K_less_1 = share[active], excess[:, active]
+        ratio = K_less_1 / (1 + beta * K_less_1)
         terms = z[:, active] * ratio
         value, reach = terms.sum(axis=0), beta + pole[active]
         step = value * reach / (np.einsum("ij,ij->j", terms, ratio) * reach - value)
@@ -132,13 +136,18 @@ def three_phases(mixture: Mixture, plane: TangentPlane, start: Sequence[PhaseSta
     for step in range(_MOST_SUBSTITUTIONS):
         T, p, z, _ = plane.take(active)
         x, liquid, beta = rows[:, :count, active], rows[:, -2, active] > 1, shares[:, active]
-        found = fugacities(mixture, np.tile(T, 3), np.tile(p, 3), np.hstack(list(x)), liquid.ravel(), Detail(step > 1))
-        ln_phi = np.where(z > ABSENT, np.array(np.split(found.ln_phi, 3, axis=1)), 0.0)
+        evaluated = fugacities(
+            mixture, np.tile(T, 3), np.tile(p, 3), np.hstack(list(x)), liquid.ravel(), Detail(step > 1)
+        )
+        ln_phi = np.where(z > ABSENT, np.array(np.split(evaluated.ln_phi, 3, axis=1)), 0.0)
         by_newton = np.zeros(active.size, dtype=bool)
         if step > 1:
-            predicted, length = _predicted_change(z, x, beta, ln_phi, np.array(np.split(found.dlnphi_dn, 3, axis=2)))
+            predicted, length = _predicted_change(
+                z, x, beta, ln_phi, np.array(np.split(evaluated.dlnphi_dn, 3, axis=2))
+            )
             by_newton = (length < _LONGEST_PREDICTION) & (beta.min(axis=0) > 0)
             ln_phi += np.where(by_newton & (z > ABSENT), predicted, 0.0)
+        # The shares and the fractions that these ln φ give. Each component's φ is taken over its least.
         least = ln_phi.min(axis=0)
         inverse_phi = np.exp(np.maximum(least - ln_phi, -LARGEST_LN_K))
         beta = _shares(z, inverse_phi, beta)
@@ -153,7 +162,9 @@ def three_phases(mixture: Mixture, plane: TangentPlane, start: Sequence[PhaseSta
         new = x * np.exp(factor[:, None] * move)
         new /= new.sum(axis=1, keepdims=True)
         rows[:, :count, active], shares[:, active], d[:, active] = new, beta, np.log(scaled) + least
-        rows[:, count:, active] = np.array(found[1:4]).reshape(3, 3, -1).transpose(1, 0, 2)
+        rows[:, count:, active] = (
+            np.array([evaluated.rho, evaluated.delta, evaluated.tau]).reshape(3, 3, -1).transpose(1, 0, 2)
+        )
         change = np.abs(move).max(axis=(0, 1))
         shares[:, active[np.isnan(change)]] = np.nan
         active = active[(change > _CONVERGED_THREE) & ((beta.min(axis=0) > 0) | (step < _STEPS_TO_APPEAR))]
@@ -177,10 +188,8 @@ def _predicted_change(z: Array, x: Array, beta: Array, ln_phi: Array, dlnphi_dn:
     excess = np.where(z > ABSENT, ln_f - np.take_along_axis(ln_f, x.argmax(axis=0)[None], axis=0), 0.0)
     offset, held = np.einsum("kijn,kjn->kin", inverse, excess), beta[:, None] * x / z
     matrix = np.zeros((count + phases, count + phases, size))
-    matrix[:count, :count], matrix[:count, count:] = (
-        np.einsum("kin,kijn->ijn", held, inverse),
-        (x / z * (z > ABSENT)).swapaxes(0, 1),
-    )
+    matrix[:count, :count] = np.einsum("kin,kijn->ijn", held, inverse)
+    matrix[:count, count:] = (x / z * (z > ABSENT)).swapaxes(0, 1)
     matrix[count:, :count] = np.einsum("kin,kijn->kjn", x, inverse)
     right = np.concatenate(
         [(held * offset).sum(axis=0) + (1 - held.sum(axis=0)) * (z > ABSENT), (x * offset).sum(axis=1)]
@@ -195,8 +204,8 @@ def _shares(z: Array, inverse_phi: Array, beta: Array) -> Array:
     """Minimise Σ β_k − Σ z_i ln Σ β_k/φ_ik over β ≥ 0 (Michelsen, Comput. Chem. Eng. 18:545, 1994)."""
     beta, active, identity = beta.copy(), np.arange(z.shape[1]), np.eye(3)[:, :, None]
     for _ in range(200):
-        own, feed, now = inverse_phi[:, :, active], z[:, active], beta[:, active]
-        ratio = own / np.einsum("kn,kin->in", now, own)
+        inverse, feed, now = inverse_phi[:, :, active], z[:, active], beta[:, active]
+        ratio = inverse / np.einsum("kn,kin->in", now, inverse)
         gradient = 1 - np.einsum("in,kin->kn", feed, ratio)
         hessian = np.einsum("kin,lin->kln", ratio * feed, ratio) * (1 + _RIDGE * identity)
         free = (now > 0) | (gradient < 0)

@@ -23,8 +23,9 @@ UNSTABLE = -1e-9
 # The same for a plane that a flash converged to.
 UNSTABLE_SPLIT = -1e-7
 _LN_ABSENT = float(np.log(ABSENT))
+# The substitutions before Newton's method starts.
 _PLAIN_STEPS = 3
-# Below this δ a fluid has no lighter phase to form.
+# The δ below which a fluid has no lighter phase to form.
 _DILUTE = 0.4
 # The activity, by Wilson's estimate, above which a component's nearly pure liquid is tried.
 _ACTIVE = 0.2
@@ -39,7 +40,7 @@ _NEAR_CRITICAL_DELTA = 0.15
 _NEAR_CRITICAL_TAU = 0.85
 # The shares of the heavy trial that are added to the fluid to make them.
 _HEAVIER = (0.003, 0.04, 0.6)
-# What a trial starts nearly free of is scaled by exp(−this).
+# The fall in ln w of the components that a trial starts nearly free of.
 _LN_DEPLETED = 10.0
 # The Σ (w_i − x_i) ln(w_i/x_i) within which a trial w is near a phase x.
 _NEAR_IN_X = 0.02
@@ -53,8 +54,9 @@ _ROUGH_PRECISION = 0.1
 _GAIN_NOISE = 1e-18
 # The rounding error of tpd at a known phase.
 _TPD_NOISE = 1e-12
+# The greatest change in any ln w that one substitution makes.
 _LONGEST_SUBSTITUTION = 100.0
-# A cold trial with more water than this is an artefact of the equation.
+# The mole fraction of water above which a cold trial is an artefact of the equation.
 _WATERY = 0.05
 
 
@@ -139,25 +141,26 @@ def minimise_tpd(
         present = here.z > ABSENT
         u = _normalised(np.where(present, u, -np.inf))
         w = np.exp(u)
-        found = fugacities(mixture, here.T, here.p, w, liquid, Detail(newton))
-        excess = np.where(present, u + found.ln_phi - here.d, 0.0)
+        trial = fugacities(mixture, here.T, here.p, w, liquid, Detail(newton))
+        excess = np.where(present, u + trial.ln_phi - here.d, 0.0)
         tpd = np.einsum("ij,ij->j", w, excess)
         residual = ((excess - tpd) * present).clip(-_LONGEST_SUBSTITUTION, _LONGEST_SUBSTITUTION)
         # What one more substitution would take off tpd.
         gain = np.einsum("ij,ij->j", w, np.expm1(-residual) + residual)
         converged = gain < precision * np.abs(tpd) + _GAIN_NOISE
         # Of a plainly unstable state a rough trial will do, since the flash refines it.
-        converged |= bool(known) & (gain < -_ROUGH_PRECISION * tpd)
+        if known:
+            converged |= gain < -_ROUGH_PRECISION * tpd
         for phase in known:
             there = phase.take(states)
             # Near a known phase x, tpd is quadratic in w − x, so that 2 tpd = (w − x) · ∇tpd (Michelsen's r = 1).
             linear = np.einsum("ij,ij->j", w - there.x, excess)
-            converged |= is_near(w, found.delta, there) & (
+            converged |= is_near(w, trial.delta, there) & (
                 (np.abs(2 * tpd - linear) < _ROUGH_PRECISION * linear) | (np.abs(tpd) + gain < _TPD_NOISE)
             )
-        coupling = found.dlnphi_dn * w if newton else found.dlnphi_dn
-        rows = PhaseState.of(w, found).rows
-        return Iterate(u, tpd, residual, w * residual, w, coupling, converged, found.liquid, rows, u[:0], u[:0])
+        coupling = trial.dlnphi_dn * w if newton else trial.dlnphi_dn
+        rows = PhaseState.of(w, trial).rows
+        return Iterate(u, tpd, residual, w * residual, w, coupling, converged, trial.liquid, rows, u[:0], u[:0])
 
     end = minimise(evaluate, start.u, start.liquid, _PLAIN_STEPS)
     return TrialResult(
@@ -175,9 +178,10 @@ def stability_test(
     start = trials(mixture, plane, phases)
     tpd, phase, ln_amounts, liquid = minimise_tpd(mixture, plane, start, phases)
     tpd = np.nan_to_num(tpd, nan=np.inf)
-    for known in phases if mixture.miscible else ():
-        both = phase.is_liquid & (known.is_liquid & has_liquid)[start.states]
-        tpd[both & mixture.mix_in_fact(plane.T[start.states], phase.x, known.x[:, start.states])] = np.inf
+    if mixture.miscible:
+        for known in phases:
+            both = phase.is_liquid & (known.is_liquid & has_liquid)[start.states]
+            tpd[both & mixture.mix_in_fact(plane.T[start.states], phase.x, known.x[:, start.states])] = np.inf
     if (water := mixture.water) is not None:
         # So cold, the equation makes up liquids of water and ethane, which a trace of water must not be sent into.
         is_trace = (plane.T < COLDEST_WATER) & has_negligible_water(plane.z[water], phases[0])

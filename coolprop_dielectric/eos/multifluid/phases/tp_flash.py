@@ -9,8 +9,7 @@ import numpy as np
 from ...._base import threads
 from ...._base.arrays import Array, Index, Mask, blocks, columns
 from ...._base.messages import Fault
-from ...equilibrium import Splits
-from ...worksheet import Worksheet
+from ...equilibrium import Splits, Worksheet
 from ..equation import density
 from ..equation.mixture import ABSENT, Mixture, spread_out
 from ..equation.properties import Detail, fugacities_at
@@ -19,36 +18,38 @@ from .phase_state import PhaseState, TangentPlane
 from .split import LARGEST_LN_K, PhaseSplit, three_phases, two_phases
 from .stability import UNSTABLE, UNSTABLE_SPLIT, TrialResult, stability_test
 
-# States solved together: enough to spread NumPy's overhead, few enough to bound the memory.
+# The number of states solved together: enough to spread NumPy's overhead, few enough to bound the memory.
 CHUNK = 2048
+# The most times that a split which proves unstable is given another phase.
 _MOST_ROUNDS = 4
-# Two phases are alike if no mole fraction differs by more.
+# The greatest difference in any mole fraction between two phases that are alike.
 _ALIKE = 0.3
-# No liquid that mixes only in part with water takes up enough of it to lower its ln f by this much.
+# The excess of water's ln f over the liquid's that means ice at once. No liquid that sheds water could take up so much.
 _SURELY_FROZEN = 6.0
 
 
 def flash(mixture: Mixture, T: Array, p: Array, x: Array) -> Worksheet:
-    result = Worksheet(T, p, len(x))
-    solver, splitting = _Solver(mixture, result), mixture.splitting
+    sheet = Worksheet(T, p, len(x))
+    solver, splitting = _Solver(mixture, sheet), mixture.splitting
 
     def solve(block: slice) -> None:
         z = spread_out(x, block, T[block].size)
-        rho = result.rho[block] = density.densities(splitting, T[block], p[block], z)
-        found = ~np.isnan(rho)
-        if (states := block.start + np.flatnonzero(found)).size:
-            own = z[:, found]
-            feed = fugacities_at(splitting, T[states], p[states], own, rho[found], Detail.VALUES)
-            plane = TangentPlane(T[states], p[states], own, np.log(own) + feed.ln_phi)
-            solver.one_phase(states, plane, PhaseState(own, rho[found], feed.delta, feed.tau))
-        if (states := block.start + np.flatnonzero(~found)).size:
-            solver.no_root(states, TangentPlane(T[states], p[states], z[:, ~found], z[:, ~found]))
+        rho = sheet.rho[block] = density.densities(splitting, T[block], p[block], z)
+        has_root = ~np.isnan(rho)
+        if (states := block.start + np.flatnonzero(has_root)).size:
+            z_solved = z[:, has_root]
+            feed = fugacities_at(splitting, T[states], p[states], z_solved, rho[has_root], Detail.VALUES)
+            plane = TangentPlane(T[states], p[states], z_solved, np.log(z_solved) + feed.ln_phi)
+            solver.one_phase(states, plane, PhaseState(z_solved, rho[has_root], feed.delta, feed.tau))
+        if (states := block.start + np.flatnonzero(~has_root)).size:
+            z_left = z[:, ~has_root]
+            solver.no_root(states, TangentPlane(T[states], p[states], z_left, d=np.full_like(z_left, np.nan)))
 
     threads.each(solve, blocks(T.size, CHUNK), 2)
     if splitting is not mixture:
-        one = np.delete(np.arange(T.size), result.splits.states)
-        result.rho[one] = density.on_same_branch(mixture, T[one], p[one], columns(x, one), result.rho[one])
-    return result
+        one = np.delete(np.arange(T.size), sheet.splits.states)
+        sheet.rho[one] = density.on_same_branch(mixture, T[one], p[one], columns(x, one), sheet.rho[one])
+    return sheet
 
 
 def record_phases(
@@ -69,8 +70,8 @@ def record_phases(
 class _Solver:
     """Each method takes states whose phases are in equilibrium, and records them if they are also stable."""
 
-    def __init__(self, mixture: Mixture, result: Worksheet) -> None:
-        self._own, self._mixture, self._result = mixture, mixture.splitting, result
+    def __init__(self, mixture: Mixture, sheet: Worksheet) -> None:
+        self._for_densities, self._mixture, self._sheet = mixture, mixture.splitting, sheet
 
     def _test(
         self, states: Index, plane: TangentPlane, phases: Sequence[PhaseState], limit: float
@@ -79,17 +80,17 @@ class _Solver:
         trial = stability_test(self._mixture, plane, phases)
         stable = ~(trial.tpd < limit)
         frozen = stable & would_freeze(self._mixture, plane, phases)
-        self._result.fail(states[frozen], Fault.TOO_COLD_FOR_WATER)
+        self._sheet.fail(states[frozen], Fault.TOO_COLD_FOR_WATER)
         return trial, stable & ~frozen, ~stable
 
     def _fail(self, states: Index, plane: TangentPlane, fault: Fault) -> None:
-        self._result.fail(states, fault)
+        self._sheet.fail(states, fault)
         if (water := self._mixture.water) is not None:
-            self._result.fail(states[(plane.T < COLDEST_WATER) & (plane.z[water] > ABSENT)], Fault.TOO_COLD_FOR_WATER)
+            self._sheet.fail(states[(plane.T < COLDEST_WATER) & (plane.z[water] > ABSENT)], Fault.TOO_COLD_FOR_WATER)
 
     def one_phase(self, states: Index, plane: TangentPlane, feed: PhaseState) -> None:
         if self._mixture.sheds_water and (frozen := would_freeze(self._mixture, plane, [feed], _SURELY_FROZEN)).any():
-            self._result.fail(states[frozen], Fault.TOO_COLD_FOR_WATER)
+            self._sheet.fail(states[frozen], Fault.TOO_COLD_FOR_WATER)
             states, plane, feed = states[~frozen], plane.take(~frozen), feed.take(~frozen)
         if not states.size:
             return
@@ -121,7 +122,7 @@ class _Solver:
         states, split = states[solved], split.take(solved).sorted()
         plane = plane.take(solved)._replace(d=split.d)
         trial, stable, unstable = self._test(states, plane, split.phases, UNSTABLE_SPLIT)
-        record_phases(self._result, self._own, states[stable], *split.take(stable)[:2])
+        record_phases(self._sheet, self._for_densities, states[stable], *split.take(stable)[:2])
         if not unstable.any():
             return
         states, plane, split = states[unstable], plane.take(unstable), split.take(unstable)

@@ -58,7 +58,7 @@ class Solution(NamedTuple):
         """Return CoolProp's name for it, with no decimal sign, which the user may have set to a comma."""
         return f"INCOMP::{self.name}[{round(fraction * 1e14)}e-14]"
 
-    def refusal(self, fraction: float) -> str | None:
+    def unsupported_reason(self, fraction: float) -> str | None:
         highest, usual = 1.0 if self.reaches_solute else self.highest, BY_SOLUTE[self.solute]
         if self.lowest <= fraction <= highest:
             return None
@@ -132,7 +132,7 @@ def parse(text: str) -> Liquid:
     if not (percent or share):
         raise ValueError(f"INCOMP::{name} needs a concentration, as in INCOMP::{name}-30% or INCOMP::{name}[0.3]")
     solution, fraction = SOLUTIONS[name], float(share) if share else round(float(percent) / 100, 15)
-    if reason := solution.refusal(fraction):
+    if reason := solution.unsupported_reason(fraction):
         raise ValueError(reason)
     x = solution.to_moles(fraction)
     return Liquid(name, {WATER: 1 - x, solution.solute: x})
