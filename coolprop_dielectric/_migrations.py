@@ -10,7 +10,7 @@ from collections.abc import Iterable, Mapping
 from functools import partial
 from importlib import import_module
 from types import ModuleType
-from typing import Any
+from typing import Any, NoReturn
 
 _PACKAGE = "coolprop_dielectric"
 _WARNINGS = ("CompositionWarning", "DielectricWarning", "EstimateWarning", "RangeWarning")
@@ -55,12 +55,17 @@ def upgraded_fluid(saved: dict[str, Any], shipped: Any) -> dict[str, Any]:
     """Return a pickled Fluid's contents in the present format. The `shipped` catalogue gives what they lack."""
     if "_system" in saved:
         saved = _fluid_from_version_1(saved)
-    if saved["version"] < 4:
-        saved = _setup_from_version_3(saved, shipped)
+    if saved["version"] < 5:
+        saved = _setup_with_components(saved, shipped)
         if "lazy" in saved:
             (spellings, setup, molar_masses), amounts = saved["lazy"]
-            saved["lazy"] = (spellings, _setup_from_version_3(setup, shipped), molar_masses), amounts
+            saved["lazy"] = (spellings, _setup_with_components(setup, shipped), molar_masses), amounts
     return saved
+
+
+def refuse_task(*_: object, **__: object) -> NoReturn:
+    """Takes the place of what another version's task graph calls. It would read the results by other positions."""
+    raise ValueError("this lazy result was made by another version of coolprop-dielectric; calculate it again")
 
 
 def upgraded_state(saved: dict[str, Any], fields: Iterable[str]) -> dict[str, Any]:
@@ -73,18 +78,18 @@ def upgraded_state(saved: dict[str, Any], fields: Iterable[str]) -> dict[str, An
     return saved | {"_missing": missing | saved["_missing"]}
 
 
-def _setup_from_version_3(stored: dict[str, Any], shipped: Any) -> dict[str, Any]:
-    """Versions 2 and 3 stored no component with a model, and their pairs may not say how two liquids mix."""
+def _setup_with_components(stored: dict[str, Any], shipped: Any) -> dict[str, Any]:
+    """Versions 2 to 4 stored no component with a model, and their pairs may not say how two liquids mix."""
     names = [model[0] for model in stored["models"]]
     components: list[Any] = [
         shipped.fluids[name].component._asdict() if name in shipped.fluids else {} for name in names
     ]
-    models = [(*model, component) for model, component in zip(stored["models"], components, strict=True)]
+    models = [(*model[:4], component) for model, component in zip(stored["models"], components, strict=True)]
     pairs = {}
     for (i, j), blocks in stored["pairs"].items():
         today = shipped.pairs.get(frozenset((names[i], names[j])), {})
         pairs[i, j] = {key: today[key] for key in ("miscible", "phase_split") if key in today} | dict(blocks)
-    return stored | {"version": 4, "models": models, "pairs": pairs, "lumped_share": None, "is_by_volume": False}
+    return {"lumped_share": None, "is_by_volume": False, **stored, "version": 5, "models": models, "pairs": pairs}
 
 
 def _fluid_from_version_1(attributes: Mapping[str, Any]) -> dict[str, Any]:

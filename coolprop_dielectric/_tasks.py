@@ -10,6 +10,7 @@ from typing import Any
 
 from . import state as states
 from ._base.arrays import Array
+from ._migrations import refuse_task
 from .solver import pickling
 from .solver.inputs import Given
 from .solver.lazy_analyses import Recipe
@@ -46,7 +47,7 @@ class Task:
 
     def __call__(self, *values: Any) -> tuple[Any, ...]:
         if self.layout is not None and self.layout != layout():
-            raise ValueError("this lazy result was made by another version of coolprop-dielectric; calculate it again")
+            refuse_task()
         inputs, further = dict(zip(self.keys, values, strict=False)), values[len(self.keys) :]
         if isinstance(self.fluid, Recipe):
             setup, rows = self.fluid.setup(further), None

@@ -17,7 +17,7 @@ from . import state as states
 from ._base import labels
 from ._base.arrays import Array, Mask
 from ._base.uncertainty import Value
-from ._migrations import upgraded_fluid
+from ._migrations import refuse_task, upgraded_fluid
 from .catalogue import registry
 from .solver import lazy_analyses, pickling, scalar
 from .solver.arguments import imposed_phase, in_si, plain_fluid, require_gas, two_inputs
@@ -361,6 +361,12 @@ class Fluid(Generic[Value]):
         layout = _tasks.layout() if any(map(labels.is_lazy, values)) else None
         task = _tasks.Task(self._recipe or self._setup, name, tuple(inputs), phase, layout)
         return labels.apply_lazily(task, values, outputs)
+
+    # The pickled task graphs of earlier releases call this method, and the two functions below.
+    _solve = refuse_task
+
+
+_solve_rows = _read_rows = refuse_task
 
 
 # Pickles then name the class's public home.

@@ -11,7 +11,7 @@ from ..composition.analysis import Composition
 from .options import with_defaults
 from .setup import Parameters, Setup
 
-VERSION = 4
+VERSION = 5
 
 
 def store(setup: Setup) -> dict[str, Any]:
