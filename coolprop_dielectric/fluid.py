@@ -68,6 +68,7 @@ class Fluid(Generic[Value]):
         interpolate: False flashes every state of a large array, instead of using checked density series.
         binary_parameters: False leaves the pair files' parameters out of the mixing rule.
         basis: "mass" takes the fractions as by mass. `composition` is by moles in either case.
+        normalise: True takes fractions with any positive sum.
 
     Raises:
         ValueError: For an unknown name or option, or fractions that do not sum to about 1 or 100.

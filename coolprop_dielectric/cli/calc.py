@@ -18,7 +18,7 @@ if TYPE_CHECKING:
     from ..state import State
 
 _ALWAYS = {"T_K": "T", "p_Pa": "p", "phase": "phase", "epsilon": "epsilon", "uncertainty": "uncertainty"}
-_ALWAYS |= {"rho_mol_m3": "rho", "Z": "Z", "in_range": "in_range", "rho_kg_m3": "rho_mass"}
+_ALWAYS |= {"rho_mol_m3": "rho", "rho_kg_m3": "rho_mass", "Z": "Z", "in_range": "in_range"}
 _TWO_PHASE = {name: name for name in ("vapor_fraction", "epsilon_vapor", "epsilon_liquid")}
 _TWO_PHASE |= {"rho_vapor_mol_m3": "rho_vapor", "rho_liquid_mol_m3": "rho_liquid"}
 
@@ -69,12 +69,10 @@ def calc(
         if rho is not None and rho[1].by_mass:
             given["rho"] /= subject.molar_mass
         report = _measurement(subject, phase, **given) if measured else _report(subject.state(**given, phase=phase))
-        by_mass = report.pop("rho_kg_m3")
         if heat.energy:
             from ..energy import from_composition
 
             report |= heat.columns(from_composition(subject, **heat.temperatures))
-        report["rho_kg_m3"] = by_mass
     if as_json:
         click.echo(json.dumps({**report, "warnings": warnings}))
         return
@@ -99,7 +97,7 @@ def _report(state: State) -> dict[str, Any]:
 def _measurement(fluid: Fluid, phase: PhaseName | None, T: float, p: float, epsilon: float) -> dict[str, Any]:
     Z, rho = fluid.compressibility(T=T, p=p, epsilon=epsilon), fluid.density(T=T, epsilon=epsilon)
     report: dict[str, Any] = {"T_K": T, "p_Pa": p, "phase": None, "epsilon": epsilon, "rho_mol_m3": rho}
-    report |= {"Z": Z, "rho_kg_m3": None}
+    report |= {"rho_kg_m3": None, "Z": Z}
     try:
         report["rho_kg_m3"] = rho * fluid.molar_mass
         state = fluid.state(T=T, p=p, phase=phase)

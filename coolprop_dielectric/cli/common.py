@@ -103,6 +103,7 @@ fluid_options = stack(
         help="Or harvey-prausnitz, bruggeman, dilute-polar, oster, bottcher.",
     ),
     basis,
+    click.option("--normalise", "--normalize", is_flag=True, help="Take an analysis with any sum."),
     click.option("--model", help="A named pure-fluid model, in place of the default."),
     click.option(
         "--substitute",

@@ -13,8 +13,10 @@ from .._base.errors import DielectricWarning, RangeWarning, warn
 from ..eos.requests import Request
 from ..fluid import Fluid, setup_of
 from ..tables.files.source import ReadingOptions
+from ..tables.guess import purposes
 from ..tables.plant import Plant
 from ..tables.reader import open_table
+from ..tables.schema import Given
 from . import figures
 
 _GRID = 130
@@ -35,8 +37,10 @@ _SHADE_LABELS = {"two-phase": "two phases", "three-phase": "three phases", "": "
 
 def read_rows(path: Path, fluid: str, reading: ReadingOptions, atmosphere: float) -> Array:
     """Return rows of T and p. A line of the table that has none is left out, with a warning."""
-    with open_table(path, reading, laboratory=False) as reader:
-        plant = Plant(reader, reader.state(atmosphere, T=None, p=None), fluid)
+    with open_table(
+        path, reading, Given(fluid=fluid, atmosphere=atmosphere), purposes.Purpose(purposes.states_alone)
+    ) as reader:
+        plant = Plant(reader)
         rows = np.hstack([np.empty((2, 0)), *([states.T, states.p] for states in map(plant.read, reader.chunks()))])
     usable = (rows > 0).all(axis=0)
     if not usable.all():

@@ -52,14 +52,15 @@ class EnergyOptions:
         given = {"T_combustion": self.T_combustion, "T_metering": self.T_metering}
         return {name: float(option[1].to_si(option[0])) if option else usual for name, option in given.items()}
 
+    def volume_heading(self, name: str) -> str:
+        """Return the heading of a factor from the line's volume to the standard one."""
+        return f"{name} [to {_customary(self.temperatures['T_metering'])} and 101.325 kPa]"
+
     def columns(self, values: Energy | None, with_uncertainty: bool = False) -> dict[str, Any]:
         """Return the values under headings that state their conditions. Without a result they are NaN."""
         from scipy import constants
 
-        burnt, metered = (
-            "60 degF" if abs(T - _SIXTY_FAHRENHEIT) < 0.01 else f"{T - 273.15:.0f} degC"
-            for T in self.temperatures.values()
-        )
+        burnt, metered = map(_customary, self.temperatures.values())
         joules = {"MJ/m3": 1e6, "kWh/m3": 3.6e6, _BTU: constants.Btu_IT / constants.foot**3}[self.energy_unit]
         volume, table = f"{metered} and 101.325 kPa", {}
         for name in ("gross", "net", "wobbe", "relative_density"):
@@ -71,3 +72,7 @@ class EnergyOptions:
             if with_uncertainty and estimate is not None:
                 table[f"u_{name} [{self.energy_unit}]" if is_heat else f"u_{name}"] = estimate.uncertainty / scale
         return table
+
+
+def _customary(T: float) -> str:
+    return "60 degF" if abs(T - _SIXTY_FAHRENHEIT) < 0.01 else f"{T - 273.15:.0f} degC"

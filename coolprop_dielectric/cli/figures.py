@@ -12,7 +12,7 @@ from typing import Any
 from .._base.arrays import Array
 from .._base.extras import extra
 from .._base.files import replacing
-from ..tables.laboratory import isotherms
+from ..tables.laboratory import narrow_isotherms
 
 _MOST_IN_LEGEND = 12
 
@@ -24,9 +24,9 @@ class Isotherm:
     errors: Array | None = None
 
 
-def new_figure(path: Path) -> tuple[Any, Any]:
+def new_figure(path: Path, size: tuple[float, float] = (7, 4.5)) -> tuple[Any, Any]:
     """Return a figure and its axes, if it can be saved as `path`."""
-    figure = extra("matplotlib.figure", "plot").Figure(figsize=(7, 4.5), layout="constrained")
+    figure = extra("matplotlib.figure", "plot").Figure(figsize=size, layout="constrained")
     if path.suffix[1:].lower() not in figure.canvas.get_supported_filetypes():
         raise ValueError(f"cannot draw to {path.name!r}; end its name in .png, .svg or .pdf")
     return figure, figure.subplots()
@@ -35,8 +35,11 @@ def new_figure(path: Path) -> tuple[Any, Any]:
 def save(figure: Any, axes: Any, path: Path, title: str, x_label: str, y_label: str) -> None:
     # Dollar signs in the user's text are not mathematics.
     axes.set_title(textwrap.shorten(title, 80), parse_math=False, fontsize="large" if len(title) < 45 else "small")
-    axes.set(xlabel=x_label, ylabel=y_label)
-    axes.ticklabel_format(useOffset=False)
+    axes.set_xlabel(x_label, parse_math=False)
+    axes.set_ylabel(y_label)
+    for axis in (axes.xaxis, axes.yaxis):
+        if hasattr(formatter := axis.get_major_formatter(), "set_useOffset"):
+            formatter.set_useOffset(False)
     axes.grid(alpha=0.3)
     with replacing(path) as draft:
         figure.savefig(draft, dpi=150)
@@ -68,6 +71,6 @@ def deviations(
         round(float(T[group].mean()), 2): Isotherm(
             None, (p[group] / 1e6, values[group]), None if errors is None else errors[group]
         )
-        for group in isotherms(T)
+        for group in narrow_isotherms(T)
     }
     draw(path, title, curves, "Pressure / MPa", label, zero=True)

@@ -77,7 +77,7 @@ def fit(
         reading, cell = table_options.gather(ReadingOptions, options), table_options.gather(CellOptions, options)
         own_files.protect(file, output, figure, fluid_files=False)
         own_files.protect(None, figure, output if output and _holds_more_than(output, name) else None)
-        data = read_measurements(file, fluid, reading, cell, "the gas" if form == "low-pressure" else None)
+        data = read_measurements(file, fluid, reading, cell, unnamed="the gas" if form == "low-pressure" else None)
         if reading.basis == "mass" and fluid and looks_like_amounts(fluid):
             data.fluid = "&".join(f"{name}[{x!r}]" for name, x in Fluid(fluid, basis="mass").composition.items())
         # A fluid with no model yet is a good reason for a fit.

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import sys
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -17,7 +18,7 @@ from .energy_options import EnergyOptions
 
 if TYPE_CHECKING:
     from .._base.uncertainty import Estimate
-    from ..tables.sensor_log import SensorLog
+    from ..tables.guess.description import Description
 
 
 def _fraction(_: click.Context, __: click.Parameter, text: str | None) -> float | None:
@@ -27,10 +28,6 @@ def _fraction(_: click.Context, __: click.Parameter, text: str | None) -> float 
         raise click.BadParameter(str(error)) from None
 
 
-def _difference(_: click.Context, __: click.Parameter, measure: Measure | None) -> float:
-    return measure[0] * measure[1].scale if measure else 0.0
-
-
 _log = common.stack(
     click.argument("file", type=table_options.table_path),
     click.option(
@@ -38,20 +35,14 @@ _log = common.stack(
     ),
     table_options.temperature,
     click.option("--p", "--P", "p", type=WithUnit(units.PRESSURE), help="The pressure of every row."),
-    click.option(
-        "--u-T",
-        "u_T",
-        type=WithUnit(units.TEMPERATURE),
-        callback=_difference,
-        help="Standard uncertainty of T: '0.05 K'.",
-    ),
+    table_options.u_T,
     click.option("--u-epsilon", type=WithUnit(), default=0.0, help="Of epsilon."),
     click.option("--strict", is_flag=True, help="Exit with status 1 if any row fails."),
     table_options.like_input,
     table_options.reading,
     common.fluid_files,
 )
-_u_p = click.option("--u-p", type=WithUnit(units.PRESSURE), callback=_difference, help="Of p: '2 kPa'.")
+_u_p = click.option("--u-p", type=WithUnit(units.PRESSURE), callback=table_options.difference, help="Of p: '2 kPa'.")
 
 
 @click.group()
@@ -74,24 +65,19 @@ def infer() -> None:
 def energy(co2: float | None, hydrogen: float | None, undetected_as_zero: bool, **options: Any) -> None:
     """Add calorific values to each row of FILE, from T, p, epsilon, CO2, and the speed of sound or relative density."""
     from ..energy import from_sensors
-    from ..tables.columns import headings
+    from ..tables.guess.purposes import energy_log
 
     shown = table_options.gather(EnergyOptions, options)
-
-    def choose(log: SensorLog) -> None:
-        if not (log.take(headings.SOUND) or log.take(headings.RELATIVE_DENSITY)):
-            log.take(headings.SOUND, "; a column may be named relative_density instead")
-        log.take_fraction("co2", "CarbonDioxide", co2, undetected_as_zero)
-        default = "that of --usual" if options["usual"] else "zero"
-        log.take_fraction("hydrogen", "Hydrogen", hydrogen, undetected_as_zero, default)
+    fractions, usual = {"co2": co2, "hydrogen": hydrogen}, "that of --usual" if options["usual"] else "zero"
+    choose = partial(energy_log, needs_co2=co2 is None, usual_hydrogen=usual if hydrogen is None else None)
 
     def calculate(**given: Any) -> tuple[dict[str, Any], Estimate]:
-        given |= shown.temperatures
+        given |= shown.temperatures | {name: value for name, value in fractions.items() if value is not None}
         inferred = from_sensors(**given)
         others = _columns(nitrogen_mol_mol=inferred.nitrogen, rho_mol_m3=inferred.rho, Z=inferred.Z)
         return shown.columns(inferred, with_uncertainty=True) | others, inferred.gross
 
-    _run(calculate, choose, **options)
+    _run(calculate, choose, undetected_as_zero=undetected_as_zero, **options)
 
 
 @infer.command()
@@ -112,12 +98,13 @@ def energy(co2: float | None, hydrogen: float | None, undetected_as_zero: bool, 
 def blend(u_base: dict[str, str], **options: Any) -> None:
     """Add the additive's mole fraction to each row of FILE, from T, p and epsilon."""
     from ..sensors import blend_fraction
+    from ..tables.guess.purposes import blend_log
 
     def calculate(**given: Any) -> tuple[dict[str, Any], Estimate]:
         inferred = blend_fraction(**given, u_base={name: units.parse_number(text) for name, text in u_base.items()})
         return _columns(fraction_mol_mol=inferred), inferred
 
-    _run(calculate, **options)
+    _run(calculate, blend_log, **options)
 
 
 @infer.command()
@@ -126,12 +113,13 @@ def blend(u_base: dict[str, str], **options: Any) -> None:
 def lng(**options: Any) -> None:
     """Add LNG's mass density to each row of FILE, from T and epsilon."""
     from ..sensors import lng_density
+    from ..tables.guess.purposes import lng_log
 
     def calculate(**given: Any) -> tuple[dict[str, Any], Estimate]:
         inferred = lng_density(**given)
         return _columns(density_kg_m3=inferred), inferred
 
-    _run(calculate, needs_p=False, **options)
+    _run(calculate, lng_log, is_pressure_critical=False, **options)
 
 
 def _columns(**estimates: Estimate) -> dict[str, Any]:
@@ -142,7 +130,7 @@ def _columns(**estimates: Estimate) -> dict[str, Any]:
 
 def _run(
     calculate: Callable[..., tuple[dict[str, Any], Estimate]],
-    choose: Callable[[SensorLog], None] | None = None,
+    choose: Callable[[Description], None],
     *,
     file: Path,
     output: Path | None,
@@ -151,38 +139,36 @@ def _run(
     atmosphere: float,
     strict: bool,
     like_input: bool,
-    needs_p: bool = True,
+    undetected_as_zero: bool = False,
+    is_pressure_critical: bool = True,
     **options: Any,
 ) -> None:
     """The options that are not the reader's go to `calculate`, with each chunk's readings."""
-    import numpy as np
-
-    from ..tables.files.output import open_output, style_note
     from ..tables.files.source import ReadingOptions
+    from ..tables.guess.purposes import Purpose
+    from ..tables.output import open_output, style_note
     from ..tables.reader import open_table
-    from ..tables.sensor_log import SensorLog
+    from ..tables.schema import Given
+    from ..tables.sensor_log import read_log
     from .progress import chunks_with_progress
+    from .statuses import FAILED, OK, Statuses, Tally
 
-    reading, total, failed, first = table_options.gather(ReadingOptions, options), 0, 0, ""
-    with common.reporting(once_a_kind=True), open_table(file, reading, laboratory=False) as reader:
-        own_files.protect(None, output)
-        log = SensorLog(reader, T, p, atmosphere, needs_p)
-        if choose:
-            choose(log)
-        reader.finish()
-        in_place = own_files.is_same_file(output, file)
-        with open_output(output, reader, like_input, in_place) as write:
-            for chunk in chunks_with_progress(reader):
-                table, inferred = calculate(**log.read(chunk), **options)
-                status = np.array(inferred.status, dtype=object)
-                status[list(chunk.problems)] = list(chunk.problems.values())
-                if (bad := np.flatnonzero(status != "ok")).size and not first:
-                    first = f" (the first at {reader.table.position} {chunk.numbers[bad[0]]}: {status[bad[0]]})"
-                status[bad] = "failed: " + status[bad]
-                total, failed = total + status.size, failed + bad.size
-                write(chunk, table | {"status": status})
-    click.echo(
-        f"{total} rows: {total - failed} ok, {failed} failed{first}{style_note(output, reader, like_input)}", err=True
+    reading = table_options.gather(ReadingOptions, options)
+    given = Given(
+        units.in_si(T), units.in_si(p, atmosphere), atmosphere=atmosphere, undetected_as_zero=undetected_as_zero
     )
-    if failed and (strict or failed == total):
+    with common.reporting(once_a_kind=True), open_table(file, reading, given, Purpose(choose)) as reader:
+        own_files.protect(None, output)
+        reader.settle()
+        tally = Tally(reader.schema.layout.position)
+        with open_output(output, reader, like_input, own_files.is_same_file(output, file)) as write:
+            for chunk in chunks_with_progress(reader):
+                table, inferred = calculate(**read_log(reader, chunk, is_pressure_critical), **options)
+                statuses, is_bad = Statuses(chunk.size), inferred.status != OK
+                statuses.mark(is_bad, FAILED, inferred.status[is_bad])
+                statuses.fail(chunk.problems)
+                tally.add(statuses, chunk.numbers)
+                write(chunk, table | {"status": statuses.texts()})
+    click.echo(f"{tally}{style_note(output, reader, like_input)}", err=True)
+    if tally.is_failure(strict):
         sys.exit(1)

@@ -56,7 +56,7 @@ def plot(
     from ..fluid import Fluid
     from ..models.polarization import CM3, clausius_mossotti
     from ..tables.files.source import ReadingOptions
-    from ..tables.laboratory import CellOptions, isotherms, read_measurements
+    from ..tables.laboratory import CellOptions, narrow_isotherms, read_measurements
     from . import figures
 
     def coordinates(state: Any, epsilon: Any) -> tuple[Any, Any]:
@@ -86,7 +86,7 @@ def plot(
             T, p, epsilon = (
                 values[rows[measured.p[rows] > 0]] for values in (measured.T, measured.p, measured.epsilon)
             )
-            for group in isotherms(T):
+            for group in narrow_isotherms(T):
                 points = coordinates(subject.state(T=T[group], p=p[group]), epsilon[group])
                 temperature = round(float(T[group].mean()), 2)
                 curves.setdefault(temperature, figures.Isotherm()).points = points

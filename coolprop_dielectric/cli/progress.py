@@ -6,7 +6,7 @@ from collections.abc import Iterator
 
 from tqdm import tqdm
 
-from ..tables.chunk import Chunk
+from ..tables.read.chunk import Chunk
 from ..tables.reader import Reader
 
 

@@ -2,162 +2,201 @@
 
 from __future__ import annotations
 
-from collections import Counter
 from typing import Any
 
 import numpy as np
 
-from .._base.arrays import Array, Index
+from .._base.arrays import Array, Mask
 from ..catalogue.records import WATERS
 from ..composition.analysis import NoUsableAnalysis
-from ..energy import from_composition
+from ..energy.analysis import from_composition, standard_density
 from ..fluid import Fluid
-from ..metrology import compressibility_budget
-from ..solver.options import PhaseName
-from ..tables.chunk import Chunk
-from ..tables.columns.amounts import MASS, MOLE, VOLUME
-from ..tables.plant import Plant, States
-from ..tables.saturation import NEAR_SATURATION, near_saturation
+from ..metrology import density_budget
+from ..tables.check.phases import NEAR_SATURATION, near_saturation, of_other_phase, other_phase_reason
+from ..tables.check.water import too_wet
+from ..tables.guess.purposes import fluid_name
+from ..tables.plant import States
+from ..tables.questions import option, tell
+from ..tables.read.chunk import Chunk
+from ..tables.schema import Schema
+from ..tables.words import headings, phases
+from ..tables.words.amounts import MASS, MOLE, VOLUME
+from . import comparison, row_states
+from .comparison import Sensors
 from .energy_options import EnergyOptions
-
-OK = "ok"
-TWO_PHASE = "two-phase"
-THREE_PHASE = "three-phase"
-EXTRAPOLATED = "extrapolated"
-FAILED = "failed"
-SATURATED = "saturated"
+from .row_states import RowStates
+from .statuses import EXTRAPOLATED, FAILED, METASTABLE, OK, SATURATED, Statuses, Tally
 
 # The vapour fraction above which a split row is nearly all vapour.
 _NEARLY_ALL_VAPOR = 0.95
 # The share of such rows from which the summary gives advice.
 _MANY = 0.05
+# Any gas's molar density at 1 atm and 0 to 25 °C lies between these, in mol/m³.
+_STANDARD_DENSITIES = (39.5, 46.5)
+# The pressures at which a line's density may lie there too, in Pa.
+_NEAR_ATMOSPHERIC = (0.7e5, 1.5e5)
 
-_FIELDS = {"epsilon": "epsilon", "rho_mol_m3": "rho", "Z": "Z"}
-_BY_MASS = "rho_kg_m3"
+_FIELDS = {"epsilon": "epsilon", "u_epsilon": "uncertainty", "rho_mol_m3": "rho", "rho_kg_m3": "rho_mass", "Z": "Z"}
 _PER_PHASE = ("epsilon_vapor", "epsilon_liquid", "vapor_fraction")
 _PER_LIQUID = ("epsilon_aqueous", "epsilon_organic")
+_PRESSURE = "p_Pa"
+_OF_GIVEN_DENSITY = "rho_input_deviation_pct"
+_OUT_OF_RANGE = "outside the model's range"
+
+_Columns = dict[str, Any]
 
 
 class Calculator:
-    """Calculates chunk after chunk, and keeps count."""
+    """Calculates chunk after chunk, and keeps count. `options` are those of `Fluid`."""
 
-    def __init__(
-        self,
-        plant: Plant,
-        phase: PhaseName | None,
-        options: dict[str, Any],
-        one_fluid: str | None,
-        heat: EnergyOptions | None,
-    ) -> None:
-        self._heat = heat
-        self._plant, self._phase, self._options = plant, phase, options
+    def __init__(self, schema: Schema, options: dict[str, Any], sensors: Sensors, heat: EnergyOptions | None) -> None:
+        self._schema, self._options, self._sensors, self._heat = schema, options, sensors, heat
         # A mistake in the options is the command's error, and not each row's.
-        self._fixed = Fluid(one_fluid, **options) if one_fluid else None
+        self._fixed = Fluid(schema.given.fluid, **options) if schema.given.fluid else None
         Fluid("Nitrogen", **{name: value for name, value in options.items() if name != "model"})
-        names = self._fixed.composition if self._fixed else plant.component_names
-        self._per_liquid = _PER_LIQUID if names is None or not WATERS.isdisjoint(names) else ()
-        self.counts: Counter[str] = Counter()
-        self.components: set[str] = set()
+        self._density = schema.column(headings.DENSITY)
+        self._has_reading = schema.column(headings.EPSILON) is not None
+        self._names = self._column_names()
+        self.tally, self.components = Tally(schema.layout.position), set[str]()
         self._normalised = self._mostly_vapor = 0
-        self._first_failure: tuple[int, str] | None = None
 
-    @property
-    def failed(self) -> int:
-        return self.counts[FAILED]
+    def _column_names(self) -> list[str]:
+        schema, names = self._schema, [*_FIELDS, "phase", "status"]
+        if self._density:
+            has_pressure = schema.given.p is not None or schema.column(headings.P)
+            names += [_OF_GIVEN_DENSITY if has_pressure and not self._density.heading.fixes_state else _PRESSURE]
+        names += _PER_PHASE
+        components = self._fixed.composition if self._fixed else [c.heading.component for c in schema.amounts()]
+        if schema.column(headings.FLUID) or not WATERS.isdisjoint(components):
+            names += _PER_LIQUID
+        if self._has_reading:
+            names += comparison.COLUMNS
+        if self._heat:
+            names += [*self._heat.columns(None), self._heat.volume_heading("volume_factor")]
+        if self._heat and self._has_reading:
+            names.append(self._heat.volume_heading("volume_factor_measured"))
+        return names
 
-    def results(self, chunk: Chunk, states: States) -> dict[str, Any]:
-        size = len(chunk.numbers)
-        misread: dict[int, str] = {}
-        measured = self._plant.measured(chunk, misread)
-        table: dict[str, Any] = {name: np.full(size, np.nan) for name in _FIELDS}
-        table |= {"phase": np.full(size, "", dtype=object), "status": np.full(size, OK, dtype=object)}
-        extra = (
-            ("rho_measured_mol_m3", "Z_measured", "rho_deviation_pct", "Z_deviation_pct")
-            if measured is not None
-            else ()
-        )
-        table |= {name: np.full(size, np.nan) for name in (*_PER_PHASE, *extra)}
-        table |= {name: np.full(size, np.nan) for name in (self._heat.columns(None) if self._heat else ())}
-        table |= {name: np.full(size, np.nan) for name in (*self._per_liquid, _BY_MASS)}
-        for spec, basis, rows in states.groups():
+    def results(self, chunk: Chunk, states: States) -> tuple[_Columns, Statuses]:
+        table: _Columns = {name: np.full(chunk.size, np.nan) for name in self._names}
+        table["phase"], statuses = np.full(chunk.size, "", dtype=object), Statuses(chunk.size)
+        for rows in states.groups():
+            group, of_group = states.part(rows), Statuses(rows.size)
             try:
-                fluid = self._fluid(spec, basis)
-                found = self._calculate(
-                    fluid, states.T[rows], states.p[rows], None if measured is None else measured[rows]
-                )
-                if self._heat:
-                    found |= _energy_columns(self._heat, fluid, rows.size)
-                if self._phase is None:
-                    _flag_saturated(found, fluid, states, rows)
-                if basis == VOLUME:
-                    _refuse_liquids(found)
+                columns = self._calculate(group, of_group)
             except NoUsableAnalysis as error:
-                found = {"status": [f"{FAILED}: {reason}" for reason in error.reasons]}
+                statuses.mark(rows, FAILED, error.reasons)
+                continue
             except ValueError as error:
                 # Only a fluid that a row names is that row's own mistake.
-                if not isinstance(spec, str):
+                if group.named[0] is None:
                     raise
-                found = {"status": f"{FAILED}: {error}"}
-            for name, values in found.items():
-                table[name][rows] = values
-        for i, problem in (misread | chunk.problems).items():
-            table["status"][i] = f"{FAILED}: {problem}"
-        self._count(chunk, table["status"])
-        self._normalised += int((states.normalised & (table["phase"] != "")).sum())
+                statuses.mark(rows, FAILED, str(error))
+                continue
+            statuses.mark(rows, of_group.kinds, of_group.reasons)
+            for name in table.keys() & columns.keys():
+                table[name][rows] = columns[name]
+        statuses.fail(chunk.problems)
+        table["status"] = statuses.texts()
+        self.tally.add(statuses, chunk.numbers)
+        self._normalised += int((states.is_normalised & (table["phase"] != "")).sum())
         self._mostly_vapor += int((table["vapor_fraction"] > _NEARLY_ALL_VAPOR).sum())
-        return table
+        return table, statuses
 
-    def _fluid(self, spec: Any, basis: str) -> Fluid:
-        options: dict[str, Any] = self._options | {"basis": MASS if basis == MASS else MOLE}
-        fluid = self._fixed or Fluid(spec, **options)
-        self.components.update(fluid.composition)
-        return fluid
+    def _calculate(self, group: States, statuses: Statuses) -> _Columns:
+        """Return the columns of rows that share a `Fluid`, and mark their statuses."""
+        fluid, group, refused = self._fluid(group)
+        rho, is_chosen = self._densities(fluid, group, refused)
+        T, phase = group.T.copy(), group.phase[0]
+        T[list(refused)] = np.nan
 
-    def _calculate(self, fluid: Fluid, T: Array, p: Array, measured: Array | None) -> dict[str, Any]:
-        state = fluid.state(T=T, p=p, phase=self._phase)
-        split = (state.phase == TWO_PHASE) | (state.phase == THREE_PHASE)
-        found = {name: getattr(state, field) for name, field in _FIELDS.items()} | {"phase": state.phase}
-        found[_BY_MASS] = state.rho_mass
-        found |= {name: np.where(split, getattr(state, name), np.nan) for name in _PER_PHASE + self._per_liquid}
-        status = np.where(state.in_range, OK, f"{EXTRAPOLATED}: outside the model's range").astype(object)
-        status[split] = state.phase[split] + np.where(state.in_range[split], "", ": outside the model's range")
-        failed = np.isnan(state.epsilon) & ~split
-        status[failed] = f"{FAILED}: " + state.status[failed]
-        if measured is not None:
+        def solve(T: Array, p: Array) -> tuple[RowStates, Mask, Mask]:
+            by_pressure = np.where(is_chosen, np.nan, T)
+            states, is_metastable = row_states.at_pressure(fluid, by_pressure, p, phase, bool(self._schema.given.phase))
+            return *row_states.with_densities(fluid, states, T, p, rho, is_chosen, phase), is_metastable
+
+        states, is_by_density, is_metastable = solve(T, group.p)
+        columns = _columns_of(states)
+        _mark_states(statuses, states, phase, is_metastable)
+        if phase not in (phases.GAS, phases.LIQUID):
+            _mark_saturated(statuses, columns, fluid, np.where(is_by_density, np.nan, T), group)
+        if self._density:
+            columns[_OF_GIVEN_DENSITY] = np.where(is_by_density, np.nan, 100 * (rho / states.rho - 1))
+            _refuse_other_phase(statuses, fluid, states, rho, "the density")
+        if self._has_reading:
             # In a two-phase state there is no one composition that the sensor could have seen.
-            T = np.where(split, np.nan, T)
-            found["rho_measured_mol_m3"] = rho = fluid.density(T=T, epsilon=measured)
-            found["Z_measured"] = Z = fluid.compressibility(T=T, p=p, epsilon=measured)
-            found |= {"rho_deviation_pct": 100 * (rho / state.rho - 1), "Z_deviation_pct": 100 * (Z / state.Z - 1)}
-            if (unusable := np.isnan(Z) & ~split & ~failed).any():
-                why = compressibility_budget(fluid, T=np.where(unusable, T, np.nan), p=p, epsilon=measured).status
-                status[unusable] = f"{FAILED}: measured " + why[unusable]
-        return found | {"status": status}
+            single = np.where(states.is_split, np.nan, T)
+            columns |= comparison.compare(
+                fluid, single, states, group.epsilon, self._sensors, lambda T, p: solve(T, p)[0].epsilon
+            )
+            _mark_readings(statuses, fluid, single, states, group, columns["rho_measured_mol_m3"])
+        if self._heat:
+            columns |= _energy_columns(self._heat, fluid, states, columns.get("rho_measured_mol_m3"))
+        spoilt = self._spoilt(fluid, group, states) | refused
+        statuses.fail(spoilt)
+        is_spoilt = np.isin(np.arange(T.size), list(spoilt))
+        return {
+            name: np.where(is_spoilt, "" if name == "phase" else np.nan, values) for name, values in columns.items()
+        }
 
-    def _count(self, chunk: Chunk, status: Any) -> None:
-        for text, count in Counter(status.tolist()).items():
-            kind = text.partition(":")[0]
-            self.counts[kind] += count
-            if kind == FAILED and self._first_failure is None:
-                self._first_failure = chunk.numbers[status.tolist().index(text)], text.partition(": ")[2]
+    def _fluid(self, group: States) -> tuple[Fluid, States, dict[int, str]]:
+        """Return the rows' fluid, the rows, and the reasons of those that have none. Air takes up the table's water."""
+        options: dict[str, Any] = self._options | {"basis": MASS if group.bases[0] == MASS else MOLE}
+        name, refused = self._schema.given.fluid or group.named[0], {}
+        if self._schema.water is not None and name is not None and fluid_name(name) == "Air":
+            refused = {i: reason for i, reason in enumerate(group.water_problem.tolist()) if reason}
+            is_by_mass = self._schema.columns[self._schema.water].heading.basis == MASS
+            water, options["basis"] = np.nan_to_num(group.water), MASS if is_by_mass else MOLE
+            fluid = Fluid({"Air": 1 - water, "Water": water}, **options)
+            group = group._replace(phase=np.full(water.size, phases.GAS), water=np.full(water.size, np.nan))
+        else:
+            fluid = self._fixed or Fluid(group.amounts if name is None else name, **options)
+        self.components.update(fluid.composition)
+        return fluid, group, refused
 
-    def summary(self, position: str) -> str:
-        parts = [
-            f"{self.counts[kind]} {kind}"
-            for kind in (OK, TWO_PHASE, THREE_PHASE, SATURATED, EXTRAPOLATED, FAILED)
-            if self.counts[kind] or kind == FAILED
-        ]
-        first = (
-            f" (the first at {position} {self._first_failure[0]}: {self._first_failure[1]})"
-            if self._first_failure
-            else ""
-        )
-        sentences = [f"{self.counts.total()} rows: {', '.join(parts)}{first}"]
+    def _densities(self, fluid: Fluid, group: States, refused: dict[int, str]) -> tuple[Array, Mask]:
+        """Return the table's molar densities, and the rows whose state they fix. None is at standard conditions."""
+        if self._density is None:
+            return group.density, np.zeros(group.T.size, dtype=bool)
+        rho, is_named = group.density.copy(), self._density.heading.fixes_state
+        if group.is_by_mass.any():
+            rho = np.where(group.is_by_mass, rho / fluid.molar_mass, rho)
+        is_chosen = ~np.isnan(rho) & (is_named | np.isnan(group.p))
+        may_be_the_lines = _is_between(group.p, _NEAR_ATMOSPHERIC) | (is_named & np.isnan(group.p))
+        is_standard = _is_between(rho, _STANDARD_DENSITIES) & ~may_be_the_lines
+        label = self._schema.labels.listed([self._density.position])
+        naming = option("column", f"{self._schema.labels.names[self._density.position]}=rho")
+        for i in np.flatnonzero(is_standard & is_chosen).tolist():
+            advice = (
+                f"give the pressure, or if the line is at 1 atm, {naming}" if np.isnan(group.p[i]) else "leave it out"
+            )
+            refused.setdefault(i, f"{label} is the gas's density at standard conditions; {advice}")
+        if (is_standard & ~is_chosen).any():
+            tell(f"{label} is not compared where it is a density at standard conditions")
+        rho[is_standard] = np.nan
+        return rho, is_chosen
+
+    def _spoilt(self, fluid: Fluid, group: States, states: RowStates) -> dict[int, str]:
+        """Return the rows whose state shows that their composition is not the fluid's, with the reasons."""
+        is_liquid, reasons = (states.phase == "liquid") | (states.vapor_fraction < 0.5), {}
+        if self._schema.water is not None and WATERS.isdisjoint(fluid.composition):
+            # A humidity beside a liquid is the air's, or that of the gas above it.
+            is_amount = self._schema.columns[self._schema.water].heading.role == headings.COMPONENT
+            water = np.where(np.isnan(states.rho) | (is_liquid & (not is_amount)), np.nan, group.water)
+            reasons = too_wet(self._schema, water, fluid.composition)
+        if group.bases[0] == VOLUME:
+            reason = "the amounts are by volume, and the fluid is liquid; "
+            reason += "if they are of the vaporised gas, give --basis mole"
+            reasons |= dict.fromkeys(np.flatnonzero(is_liquid).tolist(), reason)
+        return reasons
+
+    def summary(self) -> str:
+        sentences, counts = [str(self.tally)], self.tally.counts
         if self._normalised:
             sentences.append(f"{self._normalised} normalised by more than rounding")
-        if self.counts[SATURATED]:
+        if counts[SATURATED]:
             sentences.append("In the saturated rows rounding chose the phase; --phase liquid or --phase gas settles it")
-        if self._mostly_vapor >= _MANY * self.counts.total():
+        if self._mostly_vapor >= _MANY * counts.total():
             sentences.append(
                 f"{self._mostly_vapor} of the split rows are over {100 * _NEARLY_ALL_VAPOR:g} % vapour: epsilon_vapor "
                 "is that vapour's, and --phase gas takes all of the fluid as gas"
@@ -165,27 +204,61 @@ class Calculator:
         return ". ".join(sentences)
 
 
-def _flag_saturated(found: dict[str, Any], fluid: Fluid, states: States, rows: Index) -> None:
+def _is_between(values: Array, bounds: tuple[float, float]) -> Mask:
+    return (values > bounds[0]) & (values < bounds[1])
+
+
+def _columns_of(states: RowStates) -> _Columns:
+    columns = {name: getattr(states, field) for name, field in _FIELDS.items()}
+    columns |= {"phase": states.phase, _PRESSURE: states.p}
+    return columns | {
+        name: np.where(states.is_split, getattr(states, name), np.nan) for name in _PER_PHASE + _PER_LIQUID
+    }
+
+
+def _mark_states(statuses: Statuses, states: RowStates, said: str, is_metastable: Mask) -> None:
+    is_split = states.is_split
+    statuses.mark(~states.in_range, EXTRAPOLATED, _OUT_OF_RANGE)
+    statuses.mark(is_split, states.phase[is_split], np.where(states.in_range[is_split], "", _OUT_OF_RANGE))
+    statuses.mark(is_metastable, METASTABLE, f"the {said} was imposed, and is far from stable at this T and p")
+    if said == phases.SPLIT:
+        statuses.mark(~is_split, FAILED, "the table says that the row has several phases, and its state has one")
+    has_failed = np.isnan(states.epsilon) & ~is_split
+    statuses.mark(has_failed, FAILED, states.status[has_failed])
+
+
+def _mark_saturated(statuses: Statuses, columns: _Columns, fluid: Fluid, T: Array, group: States) -> None:
     """The row keeps the phase that its numbers give, and gains both phases' values."""
-    T, p = states.T[rows], states.p[rows]
-    near = near_saturation(fluid, T, p, states.T_rounding[rows], states.p_rounding[rows])
-    if near.any():
-        sides = fluid.state(T=np.where(near, T, np.nan), Q=0.5)
+    is_near = near_saturation(fluid, T, group.p, group.T_rounding, group.p_rounding)
+    if is_near.any():
+        sides = fluid.state(T=np.where(is_near, T, np.nan), Q=0.5)
         for name in ("epsilon_vapor", "epsilon_liquid"):
-            found[name] = np.where(near, getattr(sides, name), found[name])
-        found["status"][near] = f"{SATURATED}: T and p are {NEAR_SATURATION}; give --phase"
+            columns[name] = np.where(is_near, getattr(sides, name), columns[name])
+        statuses.mark(is_near, SATURATED, f"T and p are {NEAR_SATURATION}; give --phase")
 
 
-def _energy_columns(heat: EnergyOptions, fluid: Fluid, size: int) -> dict[str, Array]:
+def _mark_readings(statuses: Statuses, fluid: Fluid, T: Array, states: RowStates, group: States, rho: Array) -> None:
+    """Fail the rows whose measured ε gives no density, or that of the other phase."""
+    if (is_unusable := ~(rho > 0) & ~np.isnan(states.epsilon)).any():
+        why = density_budget(fluid, T=np.where(is_unusable, T, np.nan), epsilon=group.epsilon).status
+        why = np.where(why == OK, "epsilon is 1, which is a vacuum's", why)
+        statuses.mark(is_unusable, FAILED, "measured " + why[is_unusable].astype(object))
+    _refuse_other_phase(statuses, fluid, states, np.where(rho > 0, rho, np.nan), "the measured epsilon")
+    is_misread = group.epsilon_problem != ""
+    statuses.mark(is_misread, FAILED, group.epsilon_problem[is_misread])
+
+
+def _refuse_other_phase(statuses: Statuses, fluid: Fluid, states: RowStates, rho: Array, reading: str) -> None:
+    """A saturated row has both phases' values, and already asks for its phase."""
+    is_other = of_other_phase(fluid, states.phase, states.rho, rho) & ~states.is_split & (statuses.kinds != SATURATED)
+    for is_denser in (True, False):
+        statuses.mark(is_other & ((rho > states.rho) == is_denser), FAILED, other_phase_reason(reading, is_denser))
+
+
+def _energy_columns(heat: EnergyOptions, fluid: Fluid, states: RowStates, rho_measured: Array | None) -> _Columns:
     columns = heat.columns(from_composition(fluid, **heat.temperatures))
-    return {name: np.broadcast_to(values, size) for name, values in columns.items()}
-
-
-def _refuse_liquids(found: dict[str, Any]) -> None:
-    liquid = (found["phase"] == "liquid") | (found["vapor_fraction"] < 0.5)
-    for name, values in found.items():
-        found[name] = np.where(liquid, np.nan if values.dtype == np.float64 else "", values)
-    found["status"][liquid] = (
-        f"{FAILED}: the amounts are by volume, and the fluid is liquid; "
-        "if they are of the vaporised gas, give --basis mole"
-    )
+    at_standard = standard_density(fluid, heat.temperatures["T_metering"])
+    columns[heat.volume_heading("volume_factor")] = states.rho / at_standard
+    if rho_measured is not None:
+        columns[heat.volume_heading("volume_factor_measured")] = rho_measured / at_standard
+    return columns

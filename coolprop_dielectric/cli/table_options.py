@@ -10,6 +10,7 @@ import click
 
 from ..tables import units
 from ..tables.files.source import DECIMALS, DELIMITERS
+from ..tables.units import Measure
 from . import common, own_files
 from .common import WithUnit
 
@@ -18,6 +19,20 @@ Options = TypeVar("Options")
 
 def _named(names: dict[str, str]) -> dict[str, Any]:
     return {"type": click.Choice(list(names)), "callback": lambda _, __, value: names.get(value)}
+
+
+def _pressure_uncertainty(_: click.Context, __: click.Parameter, texts: tuple[str, ...]) -> tuple[float, float]:
+    """Return the part in pascals, and the relative part."""
+    try:
+        absolute = [units.parse_quantity(text, units.PRESSURE) for text in texts if not text.endswith("%")]
+        relative = [units.parse_number(text[:-1]) / 100 for text in texts if text.endswith("%")]
+    except ValueError as error:
+        raise click.BadParameter(str(error)) from None
+    return sum(value * unit.scale for value, unit in absolute), sum(relative)
+
+
+def difference(_: click.Context, __: click.Parameter, measure: Measure | None) -> float:
+    return measure[0] * measure[1].scale if measure else 0.0
 
 
 table_path = click.Path(path_type=Path, allow_dash=True, exists=True, dir_okay=False)
@@ -68,11 +83,17 @@ cell = common.stack(
     click.option("--linear-compressibility", type=WithUnit(), default=0.0, help="Or its linear one, in 1/Pa."),
     click.option("--cross-weight", type=WithUnit(), help="Two columns are one cross capacitor; the first's weight."),
 )
+u_T = click.option(
+    "--u-T", "u_T", type=WithUnit(units.TEMPERATURE), callback=difference, help="Standard uncertainty of T: '0.05 K'."
+)
+u_p = click.option(
+    "--u-p", multiple=True, callback=_pressure_uncertainty, help="Of p: '80 Pa' or '0.01 %'; both add up."
+)
 like_input = click.option("--like-input", is_flag=True, help="Write the input's delimiter and decimal mark.")
 undetected_as_zero = click.option(
     "--undetected-as-zero",
     is_flag=True,
-    help="Read amounts such as '<0.01' and 'n.d.', and slightly negative ones, as zero.",
+    help="Read amounts such as '<0.01' and 'n.d.', and empty or slightly negative ones, as zero.",
 )
 skip_bad_rows = click.option("--skip-bad-rows", is_flag=True, help="Leave out rows that cannot be read.")
 figure = click.option("--plot", "figure", type=click.Path(path_type=Path), help="Draw the deviations to this file.")

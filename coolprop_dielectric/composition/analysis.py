@@ -77,13 +77,18 @@ class Composition:
 
 
 def compose(
-    catalogue: Catalogue, spec: FluidSpec, model: ModelChoice, substitutes: Substitutes, basis: str = MOLE
+    catalogue: Catalogue,
+    spec: FluidSpec,
+    model: ModelChoice,
+    substitutes: Substitutes,
+    basis: str = MOLE,
+    any_sum: bool = False,
 ) -> Composition:
     backend, entries, marked_percent, own_basis = _entries(catalogue, spec)
     is_by_mass = len(entries) > 1 and not _is_incompressible(backend) and by_mass.choose_basis(own_basis, basis) == MASS
     spellings, amounts, shape = _stack(entries)
     failures, warnings = Failures(), list[str]()
-    x = _normalise(spellings, amounts, marked_percent, failures, warnings)
+    x = _normalise(spellings, amounts, marked_percent, any_sum, failures, warnings)
     if np.isnan(x[0]).all() and x.size:
         raise NoUsableAnalysis(failures.reasons(np.arange(x.shape[1])))
 
@@ -140,11 +145,13 @@ def _lumped_share(names: tuple[str, ...], x: Array, lumped: Array | None) -> Arr
     return share
 
 
-def with_amounts(each: Composition, entries: list[tuple[str, Any]], molar_masses: Array | None) -> Composition:
+def with_amounts(
+    each: Composition, entries: list[tuple[str, Any]], molar_masses: Array | None, any_sum: bool
+) -> Composition:
     """Return other analyses, given the composition of `each` entry alone. All of them may be refused."""
     spellings, amounts, shape = _stack(entries)
     failures, warnings = Failures(), list[str]()
-    x = _normalise(spellings, amounts, False, failures, warnings)
+    x = _normalise(spellings, amounts, False, any_sum, failures, warnings)
     if molar_masses is not None:
         x /= molar_masses[:, None]
         x /= x.sum(axis=0)
@@ -185,7 +192,7 @@ def _stack(entries: list[tuple[str, Any]]) -> tuple[list[str], Array, Shape]:
 
 
 def _normalise(
-    names: list[str], amounts: Array, marked_percent: bool, failures: Failures, warnings: list[str]
+    names: list[str], amounts: Array, marked_percent: bool, any_sum: bool, failures: Failures, warnings: list[str]
 ) -> Array:
     """Turn `amounts` into mole fractions in place, with a column of NaN for an analysis that is refused."""
 
@@ -194,12 +201,17 @@ def _normalise(
         for name, amount in zip(names, given, strict=True):
             if not 0 <= amount < np.inf:
                 return f"the fraction of {name!r:.60} is {amount:g}; it must be a finite number, 0 or more"
+        if not 0 < sum(given) < np.inf:
+            return f"the fractions sum to {sum(given):g}"
         target = "100 %" if marked_percent else "1 or of 100"
-        return f"the fractions sum to {sum(given):.6g}, not within 2 % of {target}; add what is missing"
+        advice = "if nothing is missing or given twice, normalise=True (--normalise) takes any sum"
+        return f"the fractions sum to {sum(given):.6g}, not within 2 % of {target}; {advice}"
 
     with np.errstate(all="ignore"):
         total = amounts.sum(axis=0)
         excess = np.abs(np.where((total > 10) | marked_percent, total / 100, total) - 1)
+        if any_sum:
+            excess = np.where((total > 0) & (total < np.inf), 0.0, np.nan)
         is_bad = ~((excess <= SUM_TOLERANCE + 1e-12) & (amounts.min(axis=0) >= 0))
         index, refused = np.flatnonzero(is_bad), amounts[:, is_bad]
         amounts /= np.where(is_bad, np.nan, total)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
+from .._base.arrays import Array
 from ..fluid import FluidLike, setup_of
 from ..sensors.readings import Readings
 from .iso6976 import SUMMATION, Standard
@@ -45,3 +46,11 @@ def from_composition(fluid: FluidLike, T_combustion: float = 288.15, T_metering:
     )
     budget = standard.own_budget(composition.x, composition.lumped)
     return Energy(**{name: readings.deliver(value, budget[name]) for name, value in standard.results(sums).items()})
+
+
+def standard_density(fluid: FluidLike, T_metering: float) -> Array:
+    """Return each analysis's molar density at the metering conditions, or NaN where it is no gas there."""
+    composition = setup_of(fluid).composition
+    standard = Standard(composition.names, T_metering, T_metering)
+    sums = standard.weights @ composition.x
+    return np.where(1 - sums[SUMMATION] ** 2 < _LEAST_Z, np.nan, standard.density(sums))

@@ -1,4 +1,7 @@
-"""The sums of ISO 6976:2016. Its Tables 1 to 3 are in iso6976.csv, second-hand and transcribed by a model."""
+"""The sums of ISO 6976:2016. Its Tables 1 to 3 are in iso6976.csv, second-hand and transcribed by a model.
+
+Its heats of combustion are in kJ/mol.
+"""
 
 from __future__ import annotations
 
@@ -63,9 +66,12 @@ class Standard:
         self._per_carbon = np.diff(weights(("n-Heptane", "n-Octane")), axis=1)
         self._spreads = np.array([1e3 * column("u_Hg"), column("u_s")])
 
+    def density(self, sums: Array) -> Array:
+        """Return the molar density at the metering conditions."""
+        return np.asarray(PRESSURE / ((1 - sums[SUMMATION] ** 2) * _GAS_CONSTANT * self._T))
+
     def results(self, sums: Array) -> dict[str, Array]:
-        Z = 1 - sums[SUMMATION] ** 2
-        rho = PRESSURE / (Z * _GAS_CONSTANT * self._T)
+        Z, rho = 1 - sums[SUMMATION] ** 2, self.density(sums)
         relative = sums[MOLAR_MASS] / _AIR * _Z_AIR[self._metered] / Z
         gross = sums[GROSS] * rho
         return {

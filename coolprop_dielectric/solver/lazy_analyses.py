@@ -25,9 +25,8 @@ class Recipe(NamedTuple):
     def setup(self, amounts: Sequence[Any]) -> Setup:
         one_by_one = pickling.restore(self.stored)
         entries = list(zip(self.spellings, amounts, strict=True))
-        return Setup(
-            with_amounts(one_by_one.composition, entries, self.molar_masses), one_by_one.options, one_by_one.parameters
-        )
+        composition = with_amounts(one_by_one.composition, entries, self.molar_masses, one_by_one.options["normalise"])
+        return Setup(composition, one_by_one.options, one_by_one.parameters)
 
 
 def prepare(

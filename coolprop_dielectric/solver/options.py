@@ -26,6 +26,7 @@ class Options(TypedDict, total=False):
     interpolate: Annotated[bool, True]
     binary_parameters: Annotated[bool, True]
     basis: Annotated[Basis, "mole"]
+    normalise: Annotated[bool, False]
 
 
 DEFAULTS = {name: get_args(hint)[1] for name, hint in get_type_hints(Options, include_extras=True).items()}
@@ -42,6 +43,8 @@ def with_defaults(given: Mapping[str, Any]) -> Options:
         raise ValueError(f"unknown mixing rule {mixing!r}.{suggestion(str(mixing), RULES)} Use one of {list(RULES)}")
     if not isinstance(basis, str) or basis not in get_args(Basis):
         raise ValueError(f"basis must be 'mole' or 'mass', not {basis!r}")
+    if not isinstance(options["normalise"], bool):
+        raise ValueError(f"normalise must be True or False, not {options['normalise']!r:.40}")
     if not isinstance(options["model"], str | Mapping | None):
         raise ValueError("model must be a model's name, or a dict of such names by fluid")
     if not isinstance(options["substitutes"], Mapping | None):

@@ -111,7 +111,12 @@ class Setup:
     def of(cls, fluid: FluidSpec, given: Mapping[str, Any], is_by_volume: bool = False) -> Setup:
         options = with_defaults(given)
         composition = compose(
-            registry.current(), fluid, options["model"], options["substitutes"] or {}, options["basis"]
+            registry.current(),
+            fluid,
+            options["model"],
+            options["substitutes"] or {},
+            options["basis"],
+            options["normalise"],
         )
         composition.is_by_volume = is_by_volume
         backend = choose_backend(composition.backend, options["backend"]).name

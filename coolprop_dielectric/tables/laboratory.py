@@ -2,28 +2,33 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+import warnings
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
 from .. import metrology
 from .._base.arrays import Array, Index, Mask
 from .._base.checks import ISOTHERM_WIDTH, VACUUM_NOISE, VACUUM_PRESSURE
-from ..catalogue import registry
-from ..composition.names import find_name
 from ..fluid import Fluid
 from ..solver.volumetric import pure_name
-from .chunk import Chunk, TableColumn
-from .columns import headings
-from .columns.headings import CAPACITANCE, EPSILON
-from .doubts import option, tell
+from . import units
+from .check.phases import NEAR_SATURATION, near_saturation, of_other_phase
+from .check.pressures import gauge_questions
 from .files.source import ReadingOptions
-from .fluid_column import take_fluid_column
+from .guess import purposes
+from .guess.purposes import Apparatus, Purpose, fluid_name
+from .questions import Question, option, tell
+from .read.chunk import Chunk, quantity, state_quantity
+from .read.conditions import read_phases
 from .reader import Reader, open_table
-from .saturation import NEAR_SATURATION, near_saturation
+from .schema import Given
 from .units import Measure
+from .words import headings
+from .words.headings import CAPACITANCE, EPSILON
 
 _CELLS_APART = 0.1
 
@@ -41,6 +46,12 @@ class CellOptions:
     u_C: Measure | None = None
     u_compressibility: float = 0.0
 
+    def apparatus(self, needs_fluid: bool, takes_phase: bool) -> Apparatus:
+        corrections = (self.C_vacuum, self.compressibility, self.linear_compressibility, self.cross_weight, self.u_C)
+        return Apparatus(
+            needs_fluid, takes_phase, any(corrections), bool(self.C_vacuum or self.u_C), bool(self.cross_weight)
+        )
+
 
 @dataclass
 class Measurements:
@@ -53,23 +64,25 @@ class Measurements:
     T: Array
     p: Array
     rounding: tuple[Array, Array]  # of T and of p
+    phase: Any  # what each row is said to be
     cells: list[Array]  # ε by each cell
     epsilon: Array  # their mean
     u_cells: Array  # its uncertainty from the capacitances
 
     def refuse_wrong_phases(self, fluid: Fluid) -> None:
-        """Fail the rows that rounding puts on the other side of the saturation line than their permittivity does."""
-        if not (near := near_saturation(fluid, self.T, self.p, *self.rounding)).any():
-            return
-        state, sides = fluid.state(T=self.T[near], p=self.p[near]), fluid.state(T=self.T[near], Q=0.5)
-        middle = (sides.epsilon_vapor + sides.epsilon_liquid) / 2
-        near[near] = (state.epsilon > middle) != (self.epsilon[near] > middle)
-        self.chunk.refuse(near, f"T and p are {NEAR_SATURATION}, and give the other phase than the reading does")
+        """Fail the rows whose T and p give another phase than their permittivity does."""
+        T = np.where(self.p > VACUUM_PRESSURE, self.T, np.nan)
+        with warnings.catch_warnings(action="ignore"):
+            state, rho_read = fluid.state(T=T, p=self.p), fluid.density(T=T, epsilon=self.epsilon)
+        is_other = of_other_phase(fluid, state.phase, state.rho, rho_read) & np.isin(state.phase, ["gas", "liquid"])
+        is_near = near_saturation(fluid, np.where(is_other, T, np.nan), self.p, *self.rounding)
+        self.chunk.refuse(is_near, f"T and p are {NEAR_SATURATION}, and give the other phase than the reading does")
+        self.chunk.refuse(is_other, "T and p give the other phase than the reading does")
 
     def usable(self, skip_bad_rows: bool) -> Index:
         """Return the rows for a fit or a plot, which must not lose a row unasked."""
         if not skip_bad_rows and (bad := sorted(i for i in self.chunk.problems if self.is_own[i])):
-            where = f"{self.reader.table.position} {self.chunk.numbers[bad[0]]}"
+            where = f"{self.reader.schema.layout.position} {self.chunk.numbers[bad[0]]}"
             raise ValueError(f"{where}: {self.chunk.problems[bad[0]]}; mend it, or pass --skip-bad-rows")
         return np.setdiff1d(np.arange(self.T.size), list(self.chunk.problems))
 
@@ -81,25 +94,43 @@ def isotherms(T: Array) -> list[Index]:
     return [np.sort(group) for group in groups if group.size]
 
 
+def narrow_isotherms(T: Array) -> list[Index]:
+    """Cut the groups further, so that no picture labels a slow drift in T as one isotherm."""
+    narrow = []
+    for group in isotherms(T):
+        above = T[group] - T[group].min()
+        steps = above // ISOTHERM_WIDTH if above.max() > ISOTHERM_WIDTH else np.zeros(group.size)
+        narrow += [group[steps == step] for step in np.unique(steps)]
+    return narrow
+
+
 def read_measurements(
-    path: Path, fluid: str | None, reading: ReadingOptions, cell: CellOptions, unnamed: str | None = None
+    path: Path,
+    fluid: str | None,
+    reading: ReadingOptions,
+    cell: CellOptions,
+    *,
+    unnamed: str | None = None,
+    takes_phase: bool = False,
+    phase: str | None = None,
 ) -> Measurements:
     """`unnamed` stands in for a fluid that neither the option nor the table names, where none is needed."""
-    with open_table(path, reading, laboratory=True) as reader:
-        state, columns = reader.state(cell.atmosphere, T=cell.T, p=None), _reading_columns(reader, cell)
-        if (named := take_fluid_column(reader)) is None and not (fluid or unnamed):
-            reader.doubt("name the fluid with --fluid")
-        elif named is not None and fluid is None:
-            _only_fluid(reader, reader.sample[named])
-        reader.finish()
-        (chunk,) = reader.chunks(whole=True)
-    fluid = fluid or (unnamed or "" if named is None else _only_fluid(reader, chunk.cells[named]))
-    is_own = np.full(len(chunk.numbers), True) if named is None else _rows_of(fluid, reader, chunk, named)
-    (p, dp), (T, dT) = state["p"].read(chunk), state["T"].read(chunk)
-    readings, u_cells = [column.read(chunk)[0] for column in columns], np.zeros(p.size)
+    given = Given(T=units.in_si(cell.T), fluid=fluid, phase=phase, atmosphere=cell.atmosphere)
+    purpose = Purpose(
+        partial(purposes.laboratory, apparatus=cell.apparatus(not unnamed, takes_phase)), is_laboratory=True
+    )
+    with open_table(path, reading, given, purpose) as reader:
+        reader.settle()
+        chunk, schema = reader.whole(), reader.schema
+    fluid, is_own = _rows_of_fluid(reader, chunk, unnamed or "")
+    pressure, temperature = state_quantity(chunk, schema, headings.P), state_quantity(chunk, schema, headings.T)
+    reader.ask(gauge_questions(chunk, schema, pressure))
+    T, p, columns = temperature.values, pressure.values, schema.of_role(EPSILON, CAPACITANCE)
+    readings, u_cells = [quantity(chunk, column).values for column in columns], np.zeros(p.size)
+    phases = read_phases(chunk, schema)
     chunk.refuse(~(T > 0), "the temperature is not above 0 K")
     chunk.refuse(p < -VACUUM_PRESSURE, "the absolute pressure is negative; is it a gauge pressure?")
-    if reader.headings[columns[0].position].role == CAPACITANCE:
+    if columns[0].heading.role == CAPACITANCE:
         chunk.refuse(np.fmin.reduce(readings) <= 0, "the capacitance is not positive")
         chunk.blank(T, p, *readings)
         readings, u_cells = _permittivities(chunk, T, p, readings, cell)
@@ -108,7 +139,10 @@ def read_measurements(
     chunk.blank(*readings)
     _compare_cells(reader, chunk, readings, [column.position for column in columns])
     chunk.blank(T, p, *readings)
-    return Measurements(fluid, reader, chunk, is_own, T, p, (dT, dp), readings, np.mean(readings, axis=0), u_cells)
+    rounding = temperature.rounding, pressure.rounding
+    return Measurements(
+        fluid, reader, chunk, is_own, T, p, rounding, phases, readings, np.mean(readings, axis=0), u_cells
+    )
 
 
 def _compare_cells(reader: Reader, chunk: Chunk, readings: list[Array], positions: list[int]) -> None:
@@ -116,55 +150,29 @@ def _compare_cells(reader: Reader, chunk: Chunk, readings: list[Array], position
     larger, how = np.max(readings, axis=0) - 1, f"differ by over {100 * _CELLS_APART:g} % in epsilon - 1"
     apart = np.ptp(readings, axis=0) > _CELLS_APART * larger + VACUUM_NOISE
     if apart.sum() > np.count_nonzero(larger > 2 * VACUUM_NOISE) / 2:
-        text = f"{reader.listed(positions)} {how}, so they are not two cells in one gas; drop one"
-        reader.doubt(text, dict.fromkeys(positions, (headings.IGNORED,)))
-        reader.settle()
+        labels = reader.schema.labels
+        text = f"{labels.listed(positions)} {how}, so they are not two cells in one gas; drop one"
+        reader.ask([labels.question(text, dict.fromkeys(positions, (headings.IGNORED,)))])
     chunk.refuse(apart, f"the two cells {how}")
 
 
-def _reading_columns(reader: Reader, cell: CellOptions) -> list[TableColumn]:
-    corrections = cell.C_vacuum or cell.compressibility or cell.linear_compressibility or cell.cross_weight or cell.u_C
-    found = {k: reader.headings[k] for role in (EPSILON, CAPACITANCE) for k in reader.candidates(role)}
-    found = {k: h for k, h in found.items() if k in reader.chosen} or found
-    found = {k: h for k, h in found.items() if h.role == CAPACITANCE and corrections} or found
-    surest = max((h.certainty for h in found.values()), default=0)
-    found = {k: h for k, h in found.items() if h.certainty == surest or h.role == CAPACITANCE}
-    if len({(h.role, h.offset) for h in found.values()}) != 1 or len(found) > 2:
-        text = f"{reader.listed(found)} could each be the reading" if found else "no column is clearly the reading"
-        offered = found or reader.of_role(EPSILON) | reader.of_role(CAPACITANCE)
-        guesses = {k: ["C", *reader.likely(k, headings.Heading(EPSILON))] for k in reader.unlabelled()[:6]}
-        reader.doubt_rivals(text, {k: [headings.spelling(h)] for k, h in offered.items()} or guesses, "name one or two")
-        return []
-    columns = [reader.column(k) for k in found]
-    if corrections and any(h.role == EPSILON for h in found.values()):
-        reader.doubt("the table holds permittivities, to which the options for capacitances do not apply")
-    # A ratio to the same column's vacuum readings needs no unit.
-    bare = [column.position for column in columns if not (column.unit_columns or reader.unit(found[column.position]))]
-    for k in bare if cell.C_vacuum or cell.u_C or (cell.cross_weight and len(bare) < len(columns)) else ():
-        reader.doubt_unit({k: found[k]})
-    return columns
-
-
-def _only_fluid(reader: Reader, cells: Sequence[str]) -> str:
-    if len(listed := sorted({_name(cell) for cell in set(cells)} - {""})[:20]) != 1:
-        each = (option("fluid", name) for name in listed)
-        reader.doubt(f"the table holds {listed}; choose one with --fluid", None, *each)
-    return "".join(listed[:1])
-
-
-def _name(cell: str) -> str:
-    return find_name(registry.current(), cell) or cell.strip()
-
-
-def _rows_of(fluid: str, reader: Reader, chunk: Chunk, position: int) -> Mask:
-    """Refuse the rows that the column of fluids gives to another, and return the rest."""
-    names, wanted = {cell: _name(cell) for cell in set(chunk.cells[position])}, (pure_name(fluid), fluid)
-    if not (is_own := np.array([names[cell] in wanted for cell in chunk.cells[position]])).any():
-        text = f"no row is of {fluid}: the table holds {sorted(set(names.values()))[:20]}"
-        reader.doubt(f"{text}; if that is wrong, drop that column", {position: [headings.IGNORED]})
-    reader.settle()
+def _rows_of_fluid(reader: Reader, chunk: Chunk, unnamed: str) -> tuple[str, Mask]:
+    """Return the fluid and its rows, and refuse those that the column of fluids gives to another."""
+    fluid, column = reader.schema.given.fluid, reader.schema.column(headings.FLUID)
+    if column is None:
+        return fluid or unnamed, np.full(chunk.size, True)
+    names = {cell: fluid_name(cell) for cell in set(chunk.cells[column.position])}
+    listed = sorted(set(names.values()) - {""})[:20]
+    if fluid is None and len(listed) != 1:
+        options = tuple(option("fluid", name) for name in listed)
+        reader.ask([Question(f"the table holds {listed}; choose one with --fluid", options=options)])
+    fluid = fluid or listed[0]
+    wanted = (pure_name(fluid), fluid)
+    if not (is_own := np.array([names[cell] in wanted for cell in chunk.cells[column.position]])).any():
+        text = f"no row is of {fluid}: the table holds {listed}; if that is wrong, drop that column"
+        reader.ask([reader.schema.labels.question(text, {column.position: [headings.IGNORED]})])
     chunk.refuse(~is_own, f"not {fluid}")
-    return is_own
+    return fluid, is_own
 
 
 def _permittivities(chunk: Chunk, T: Array, p: Array, Cs: list[Array], cell: CellOptions) -> tuple[list[Array], Array]:

@@ -2,9 +2,14 @@
 
 LINE_CHARACTERS = 1_000_000
 COLUMNS = 16_384
-WORKBOOK_BYTES = 1_000_000_000  # unpacked
+# Of a workbook, unpacked.
+WORKBOOK_BYTES = 500_000_000
+# Of its parts beside the sheets, such as its list of texts, which are held whole.
+WORKBOOK_HELD_BYTES = 50_000_000
 WORKBOOK_ROWS = 1_048_576
-# For the layouts that must be held whole: samples as columns, and one row a component.
-CELLS_IN_MEMORY = 20_000_000
+# Of a table that must be held whole: one with samples as columns or with one row a component, or a laboratory's.
+CELLS_IN_MEMORY = 2_000_000
+CHARACTERS_IN_MEMORY = 100_000_000
 ROWS_BEFORE_HEADER = 200
-SAVED_BYTES = 4_000_000  # of a file for --load-columns
+# Of a file for --load-columns.
+SAVED_BYTES = 4_000_000

@@ -1,189 +1,157 @@
-"""A described table, read in chunks of numbers."""
+"""Open a table, guess its schema from its head, and hand out its rows in chunks."""
 
 from __future__ import annotations
 
-from collections import Counter
-from collections.abc import Iterator
+import math
+from collections import deque
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from functools import partial
-from itertools import chain, islice
+from itertools import chain
 from pathlib import Path
 
-import numpy as np
-
-from .._base.arrays import Array
 from .._base.errors import DielectricWarning, warn
-from . import quality, saved, units
-from .chunk import Chunk, Constant, TableColumn, distinct
-from .columns import amounts, headings, places, remarks, row_units
-from .columns.headings import KINDS, Heading
-from .columns.meanings import Meanings
-from .columns.numbers import NumberColumn, is_number, marks_shown, with_unit
-from .description import Description
-from .doubts import Doubt, option, tell
-from .files.cells import format_note
-from .files.source import DECIMALS, ReadingOptions, Source, open_source
+from . import limits, saved
+from .check import late_remarks
+from .check.flags import Flag
+from .files.source import ReadingOptions, Source, open_source, take, take_all
 from .files.text import Row
-from .layouts.detect import arrange
-from .layouts.table import too_short
+from .guess.description import Head
+from .guess.layout import guess_kind, guess_layout
+from .guess.purposes import Purpose, guess
+from .questions import Question, tell
+from .read.arrange import arrange
+from .read.chunk import Chunk
+from .read.gather import gather
+from .schema import ROWS, Given, Schema, Table
+from .words import headings
+from .words.meanings import Meanings
 
-Sources = dict[str, TableColumn | Constant]
-
-_SAMPLE_ROWS = 500
+_HEAD_ROWS = 500
+_HEAD_CELLS = 500_000
 _CHUNK_CELLS = 200_000
-_NUMERIC = (*KINDS, headings.EPSILON, headings.RELATIVE_DENSITY, headings.COMPONENT)
+# A row of results takes about as much memory as this many cells.
+_LEAST_WIDTH = 6
+# Of a head or a chunk.
+_CHARACTERS = 20_000_000
 
 
-class Reader(Description):
-    def __init__(self, source: Source, options: ReadingOptions, laboratory: bool, loaded: saved.Saved | None) -> None:
-        meanings = Meanings((loaded.telling(laboratory) if loaded else {}) | options.columns, laboratory)
-        self.source, self._loaded, self.table = source, loaded, (table := arrange(source, options, meanings))
-        self._head = list(islice(table.rows, _SAMPLE_ROWS))
-        if not self._head:
-            raise ValueError("the table has a header but no rows")
-        self.is_all_seen, self._least_width, self._flags = len(self._head) < _SAMPLE_ROWS, 0, list[quality.Flag]()
-        widths = Counter(len(cells) for _, cells in self._head)
-        self._usual_width = min(widths, key=lambda width: (-widths[width], abs(width - len(table.header))))
-        # A remark between the rows may hold for only some of them, so it is checked and not used.
-        first, last = self._head[0][0], self._head[-1][0] if self.is_all_seen else np.inf
-        table.titles += [text for line, text in table.remarks if not first < line < last]
-        table.remarks[:] = [(line, text) for line, text in table.remarks if first < line < last]
-        self.first_rows = self._chunk(self._head)
-        super().__init__(table, options, meanings, self.first_rows.cells)
-        if loaded:
-            loaded.compare(self)
-        numeric = {cell for k, heading in self.headings.items() if heading.role in _NUMERIC for cell in self.sample[k]}
-        self._shown = marks_shown(with_unit(cell)[0] for cell in numeric)
-        # An unused column may hold dates or versions, so its commas only cast doubt on a point.
-        is_doubtful = not self._shown and "," in marks_shown(cell for cell in chain(*self.sample) if "," in cell)
-        # With nothing to go by, a point is a decimal point, unless the delimiter hints at decimal commas.
-        self._marks = self._shown or ({".", ","} if is_doubtful else set() if source.delimiter == ";" else {"."})
-        has_commas = self._marks == {","} or ("," in self._marks and source.delimiter == ";")
-        self.decimal = options.decimal or ("," if has_commas else ".")
+class Reader:
+    """A table with its schema. Call `settle` before reading it."""
 
-    def numbers(self, position: int, percent: bool = False) -> NumberColumn:
-        sample = [cell if percent else with_unit(cell)[0] for cell in self.sample[position]]
-        label = self.table.header[position][:60] or f"column {position + 1}"
-        column = NumberColumn(label, sample, self.options.decimal, self._marks, percent)
-        ways = tuple(option("decimal", name) for name in DECIMALS)
-        if column.ambiguity and not any(doubt.options == ways for doubt in self.doubts):
-            self.doubt(f"{column.ambiguity}; say which", None, *ways)
-        return column
+    def __init__(self, source: Source, table: Table, head: Head, schema: Schema, open_in_file: list[Question]) -> None:
+        self.source, self.table, self.schema, self._head = source, table, schema, head.rows
+        self._questions = [*schema.questions, *open_in_file]
+        self._flags = [Flag(schema, c) for c in schema.of_role(headings.QUALITY, headings.STATUS, headings.ALARM)]
 
-    def loose_numbers(self, chunk: Chunk, position: int) -> Array:
-        """Return what numbers there are in a column that is not in use, with NaN for the rest."""
-        cells = chunk.cells[position]
-        if not any(map(is_number, cells[:: max(1, len(cells) // 200)])):
-            return np.full(len(cells), np.nan)
-        return NumberColumn("", (), self.options.decimal, self._marks, percent=True).values(cells, {})
+    @property
+    def has_questions(self) -> bool:
+        return bool(self._questions)
 
-    def state(self, atmosphere: float, **options: units.Measure | None) -> Sources:
-        """Take T and p, each from its option or else from its column, and doubt them if they are from two places."""
-        found: Sources = {}
-        for role, given in options.items():
-            if given is not None:
-                found[role] = Constant(value := float(given[1].to_si(given[0], atmosphere)))
-                tell(f"{role} is {value:g} {'K' if role == headings.T else 'Pa'} in every row, from --{role}")
-            else:
-                position = self.single(role, f"; give --{role}" * (role == headings.T or not self.laboratory))
-                found[role] = Constant(np.nan) if position is None else self.column(position, atmosphere)
-        taken = {column.position: role for role, column in found.items() if isinstance(column, TableColumn)}
-        text, stops = places.objection({role: self.table.header[k] for k, role in taken.items()})
-        # Naming either column with an option settles it.
-        if text and self.chosen.keys().isdisjoint(taken):
-            doubt = Doubt(f"{text}; if it is, confirm it", {self.keys[k]: [taken[k]] for k in islice(taken, 1)})
-            if stops:
-                self.doubts.append(doubt)
-            else:
-                warn(str(doubt), DielectricWarning)
-        return found
+    def first_rows(self) -> Chunk:
+        return Chunk.of(self._head, self.schema.shape)
 
-    def column(self, position: int, atmosphere: float = units.STANDARD_ATMOSPHERE) -> TableColumn:
-        """Take a column of T, p, ε or another reading."""
-        usual = self.unit(heading := self.headings[position])
-        if beside := row_units.unit_columns(position, self.words, self.headings, self.sample):
-            self.taken |= dict.fromkeys(beside, Heading(headings.UNIT, component=heading.role))
-            self.by_row.add(heading.role)
-            self.take(position, heading, f"{headings.NAMES[heading.role]}, in each row as {self.listed(beside)} says")
-        else:
-            self.take_quantity(position, atmosphere)
-        unit = partial(row_units.row_unit, heading, usual) if beside else lambda _: usual or units.Unit(1.0)
-        return TableColumn(position, self.numbers(position), atmosphere, beside, unit)
+    def settle(self, more: Sequence[Question] = ()) -> None:
+        """Save the schema if that was asked for, and stop if it or the checks of the first rows leave questions."""
+        questions = [*self._questions, *more]
+        if path := self.schema.options.save_columns:
+            saved.save(path, self.schema, questions, self.source.delimiter)
+        if len(questions) > 1:
+            raise ValueError(
+                "\n".join([f"{len(questions)} doubts; settle each with one of its options", *map(str, questions)])
+            )
+        if questions:
+            raise ValueError(str(questions[0]))
 
-    def finish(self) -> None:
-        """Call it once the command has taken its columns: take the quality flags, and stop if anything is in doubt."""
-        self._flags = quality.take_flags(self)
-        self._least_width = max(self.taken, default=0) + 1
-        if unused := [k for k in range(len(self.labels)) if k not in self.taken]:
-            tell(f"not used: {self.listed(unused)}")
-        if self._loaded:
-            self._loaded.doubt_what_is_open(self)
-        self.settle(always_save=True)
+    def ask(self, questions: Sequence[Question]) -> None:
+        """Stop if the checks of a chunk have given any questions."""
+        if questions:
+            self.settle(questions)
 
-    def settle(self, always_save: bool = False) -> None:
-        """Stop with every doubt so far, after saving the description if that was asked for."""
-        if self.options.save_columns and (self.doubts or always_save):
-            saved.save(self.options.save_columns, self, self.source.delimiter, self._shown)
-        if self.doubts:
-            count = [f"{len(self.doubts)} doubts; settle each with one of its options"] * (len(self.doubts) > 1)
-            raise ValueError("\n".join([*count, *map(str, self.doubts)]))
-
-    def chunks(self, whole: bool = False) -> Iterator[Chunk]:
+    def chunks(self) -> Iterator[Chunk]:
         rows = chain(self._head, self.table.rows)
-        while part := list(islice(rows, None if whole else max(1, _CHUNK_CELLS // max(len(self.labels), 6)))):
-            chunk = self._chunk(part)
-            for flag in self._flags:
-                flag.read(chunk)
-            self._check_late_notes(chunk)
-            yield chunk
-        self._check_late_notes(Chunk([], [()] * len(self.labels)))
+        most_rows = max(1, _CHUNK_CELLS // max(self.schema.shape.width, _LEAST_WIDTH))
+        while part := take(rows, most_rows, _CHUNK_CELLS, _CHARACTERS):
+            yield self._checked(part)
+        self._check_remarks()
 
-    def _chunk(self, rows: list[Row]) -> Chunk:
-        width, delimiter, cells, problems = len(self.table.header), self.table.delimiter, [row[1] for row in rows], {}
-        # A workbook's rows end where they like, and some programs end every line early or with a delimiter.
-        least = width if delimiter == " " else min(width, max(self._usual_width, self._least_width))
-        most = max(self.table.written_width, self._usual_width)
-        for i, row in enumerate(cells):
-            if len(row) == width:
-                continue
-            cells[i] = (row + [""] * width)[:width]
-            is_more = len(row) > width and ("".join(row[width:]).strip() or (delimiter == "," and len(row) > most))
-            if is_more and not delimiter:
-                tell("notes to the right of the table are not copied")
-            elif is_more:
-                problems[i] = f"the row has {len(row)} cells and the header {width}; does a number hold the delimiter?"
-                cells[i][-1] = " | ".join(row[width - 1 :])
-            elif delimiter and len(row) < least:
-                problems[i] = f"the row {too_short(len(row), width, delimiter)}"
-        return Chunk([row[0] for row in rows], list(zip(*cells, strict=True)), problems)
+    def whole(self) -> Chunk:
+        return self._checked(take_all(chain(self._head, self.table.rows), "split the file"))
 
-    def _check_late_notes(self, chunk: Chunk) -> None:
-        for k in sorted(self.taken.keys() & self.headings.keys()):
-            heading, label = self.headings[k], self.listed([k])
-            for number, text in self.table.remarks:
-                if self._contradicts(k, remarks.about(text, heading, self.components)):
-                    advice = "move it above the header if it holds for every row, or else split the file there"
-                    raise ValueError(f"line {number} says {text!r:.100}, which is not how {label} was read; {advice}")
-            for note, rows in distinct(map(format_note, () if self.source.delimiter else chunk.cells[k])).items():
-                if note and self._contradicts(k, remarks.in_format(note, heading)):
-                    chunk.refuse(rows, f"the cell in {label} shows {note!r:.40}, unlike its column")
+    def _checked(self, rows: list[Row]) -> Chunk:
+        chunk = Chunk.of(rows, self.schema.shape)
+        for flag in self._flags:
+            flag.check(chunk)
+        self._check_remarks()
+        if self.source.delimiter is None:
+            late_remarks.check_formats(chunk, self.schema)
+        return chunk
+
+    def _check_remarks(self) -> None:
+        late_remarks.refuse_contradicting(self.schema, self.table.remarks)
         self.table.remarks.clear()
-
-    def _contradicts(self, position: int, notes: list[str]) -> bool:
-        """Return whether these notes would have had the column read otherwise."""
-        both = self.headings[position], self.heading(position, notes)
-        return bool(notes) and len({self._reading(heading) for heading in both if heading}) > 1
-
-    def _reading(self, heading: Heading) -> object:
-        if heading.role not in KINDS:
-            return heading.fault, heading.scale, heading.basis or amounts.MOLE
-        return unit[:3] if (unit := self.unit(heading)) else heading.gauge
 
 
 @contextmanager
-def open_table(path: Path, options: ReadingOptions, *, laboratory: bool) -> Iterator[Reader]:
+def open_table(path: Path, options: ReadingOptions, given: Given, purpose: Purpose) -> Iterator[Reader]:
     tell.cache_clear()
-    loaded = saved.load(options.load_columns, laboratory) if options.load_columns else None
+    loaded = saved.load(options.load_columns, purpose.is_laboratory) if options.load_columns else None
     options = loaded.applied_to(options) if loaded else options
+    meanings = Meanings(
+        (loaded.telling(purpose.is_laboratory) if loaded else {}) | options.columns, purpose.is_laboratory
+    )
     with open_source(path, options) as source:
-        yield Reader(source, options, laboratory, loaded)
+        table = _one_row_a_sample(source, options, meanings)
+        head = _head(table, source)
+        schema = guess(head, options, given, meanings, purpose)
+        if loaded:
+            loaded.compare(schema)
+        for note in schema.notes:
+            tell(note)
+        for text in schema.warnings:
+            warn(text, DielectricWarning)
+        yield Reader(source, table, head, schema, loaded.open_questions(schema) if loaded else [])
+
+
+def _one_row_a_sample(source: Source, options: ReadingOptions, meanings: Meanings) -> Table:
+    above, rows = _skip_to(source.rows, options.header_row or 0)
+    first = [*above, *take(rows, limits.ROWS_BEFORE_HEADER + 1, math.inf, limits.CHARACTERS_IN_MEMORY)]
+    if (kind := guess_kind(first, options, meanings)) != ROWS:
+        first = take_all(chain(first, rows))
+    layout = guess_layout(first, kind, source.delimiter, options, meanings)
+    table = arrange(chain(first, rows), layout, meanings)
+    return gather(table, layout.gathering, meanings) if layout.gathering else table
+
+
+def _skip_to(rows: Iterator[Row], header_row: int) -> tuple[list[Row], Iterator[Row]]:
+    """Return the last rows above that line, which may be titles, and the rest."""
+    above = deque[Row](maxlen=limits.ROWS_BEFORE_HEADER)
+    for row in rows:
+        if row[0] >= header_row:
+            return list(above), chain([row], rows)
+        above.append(row)
+    raise ValueError(f"the table ends before --header-row {header_row}" if above else "the table is empty")
+
+
+def _head(table: Table, source: Source) -> Head:
+    """Take the first rows off the table, with the remarks that hold for all of it."""
+    rows = take(table.rows, _HEAD_ROWS, _HEAD_CELLS, _CHARACTERS)
+    if not rows:
+        raise ValueError("the table has a header but no rows")
+    following = next(table.rows, None)
+    if following:
+        table.rows = chain([following], table.rows)
+    # A remark between the rows may hold for only some of them, so it is checked and not used.
+    first, last = rows[0][0], math.inf if following else rows[-1][0]
+    titles = [*table.layout.titles, *(text for line, text in table.remarks if not first < line < last)]
+    table.remarks[:] = [(line, text) for line, text in table.remarks if first < line < last]
+    return Head(
+        layout=table.layout,
+        header=table.header,
+        unit_rows=table.unit_rows,
+        rows=rows,
+        is_whole=following is None,
+        titles=titles,
+        delimiter=table.delimiter,
+        file_delimiter=source.delimiter,
+        questions=tuple(table.questions),
+    )

@@ -1,4 +1,4 @@
-"""A table's description as a TOML file. It is a stored format: docs/file-formats.md defines it."""
+"""A table's schema as a TOML file. It is a stored format: docs/file-formats.md defines it."""
 
 from __future__ import annotations
 
@@ -17,17 +17,17 @@ from .._base.errors import suggestion
 from .._base.files import replacing
 from .._base.text import decoded
 from . import limits, units
-from .columns import headings, remarks
-from .columns.headings import Heading
-from .columns.meanings import Meanings
-from .description import Description
-from .doubts import tell
-from .files.cells import format_note
 from .files.source import DECIMALS, DELIMITERS, ReadingOptions
+from .questions import Question, tell
+from .schema import Schema
+from .words import headings, vocabulary
+from .words.meanings import Meanings
 
-VERSION = 1
+VERSION = 2
 OPEN = "?"
-_IGNORED = Heading(headings.IGNORED)
+# Version 1 had no meaning for a column with one of these words, and wrote "ignore" for it unasked.
+_UNKNOWN_TO_VERSION_1 = vocabulary.PHASE | vocabulary.DENSITY | vocabulary.HUMIDITY | vocabulary.MOISTURE
+_UNKNOWN_TO_VERSION_1 |= vocabulary.DEW_POINT | vocabulary.ALARM | {"state"}
 # Each setting's values, or None for any text. They are the options of the same names.
 _SETTINGS: dict[str, Mapping[str, str] | None] = {
     "layout": {name: name for name in ("rows", "columns", "long")},
@@ -45,6 +45,7 @@ _PREAMBLE = (
 @dataclass(frozen=True)
 class Saved:
     path: Path
+    version: int
     settings: dict[str, Any]
     columns: dict[str, str]
     remarks: list[str]
@@ -53,7 +54,21 @@ class Saved:
     def applied_to(self, options: ReadingOptions) -> ReadingOptions:
         """What the command line says goes first."""
         given = {name: value for name, value in self.settings.items() if getattr(options, name) is None}
-        return replace(options, saved={key: text for key, text in self.columns.items() if text != OPEN}, **given)
+        meanings = {key: text for key, text in self.columns.items() if text != OPEN and not self._is_outdated(key)}
+        return replace(options, saved=meanings, **given)
+
+    def _is_outdated(self, key: str) -> bool:
+        """Return whether an earlier version passed over a column that can move the result. It is guessed anew."""
+        if self.version > 1:
+            return False
+        words = set(vocabulary.words(key))
+        if self.columns[key] == headings.STATUS:
+            return not words.isdisjoint(vocabulary.ANALYSER)
+        return (
+            self.columns[key] == headings.IGNORED
+            and bool(words & _UNKNOWN_TO_VERSION_1)
+            and not words & vocabulary.FLAG
+        )
 
     def telling(self, laboratory: bool) -> dict[str, str]:
         """Return the meanings that help to find the header: those which the headings do not give themselves."""
@@ -68,55 +83,36 @@ class Saved:
             )
         }
 
-    def compare(self, described: Description) -> None:
+    def compare(self, schema: Schema) -> None:
         """Stop if the table is no longer the one that was described."""
-        keys = dict.fromkeys([*described.table.gathered, *described.keys])
-        new = [key for key in keys if key not in self.columns]
-        gone = [key for key in self.columns if key not in keys]
-        if described.table.gathered:
+        new = [key for key in schema.meanings if key not in self.columns]
+        gone = [key for key in self.columns if key not in schema.meanings]
+        if schema.layout.gathering:
             # A table of one row a component lists only those that were found.
             gone = [key for key in gone if not _is_component(self.columns[key])]
         changes = [
             f"{what} {', '.join(map(repr, names)):.500}" for what, names in (("new:", new), ("gone:", gone)) if names
         ]
-        if (gist := _gist(described)) != sorted(set(self.remarks)):
-            changes.append(f"its remarks now say {gist}, and said {sorted(self.remarks)}")
+        if schema.remarks != sorted(set(self.remarks)):
+            changes.append(f"its remarks now say {schema.remarks}, and said {sorted(self.remarks)}")
         if changes:
             raise ValueError(
                 f"the table's headings are not those in {self.path} ({'; '.join(changes)}); "
                 "edit that file, or write a new one with --save-columns in place of --load-columns"
             )
 
-    def doubt_what_is_open(self, described: Description) -> None:
-        """A column that is still in doubt in the file must not be guessed, even where the table now allows it."""
-        for name in self.open_settings if not described.doubts else ():
-            if getattr(described.options, name) is None:
-                described.doubt(f"{self.path} leaves {name} open; write its value there")
-        doubted = {key for doubt in described.doubts for key in doubt.answers}
-        for k, heading in described.taken.items():
-            given = described.options.basis if heading.is_component else described.unit_option(heading.role)
-            is_settled = k in described.chosen or given
-            if self.columns[described.keys[k]] == OPEN and not (is_settled or described.keys[k] in doubted):
-                text = f"{self.path} leaves {described.listed([k])} open; write its meaning there, or give it"
-                described.doubt(text, {k: [headings.spelling(heading), headings.IGNORED]})
-
-
-def _gist(described: Description) -> list[str]:
-    """Return what the titles, footnotes and number formats say of units."""
-    said = {note for text in described.table.titles for note in remarks.gist(text)}
-    return sorted(said | {format_note(cell) for cells in described.sample for cell in cells} - {""})
-
-
-def _meanings(described: Description) -> dict[str, str]:
-    """Return each column's meaning as --column takes it, or the mark of a doubt."""
-    found = dict(described.table.gathered)
-    for k, key in enumerate(described.keys):
-        own = described.headings.get(k, _IGNORED)
-        # What this command has no use for keeps its meaning, since another may.
-        is_for_another = described.asked.isdisjoint([own.role, own.component]) and own.certainty > headings.BY_UNIT
-        heading = described.taken.get(k, own if k in described.chosen or is_for_another else _IGNORED)
-        found[key] = OPEN if heading.fault else headings.spelling(heading)
-    return found | {key: OPEN for doubt in described.doubts for key in doubt.answers}
+    def open_questions(self, schema: Schema) -> list[Question]:
+        """What is still open in the file must not be guessed, even where the table now allows it."""
+        unset = [name for name in self.open_settings if getattr(schema.options, name) is None and not schema.questions]
+        questions = [Question(f"{self.path} leaves {name} open; write its value there") for name in unset]
+        asked = {key for question in schema.questions for key in question.answers}
+        for k, column in schema.columns.items():
+            heading, key = column.heading, schema.labels.keys[k]
+            given = schema.options.basis if heading.is_component else schema.options.unit_of(heading.role)
+            if self.columns[key] == OPEN and not (k in schema.chosen or given or key in asked):
+                text = f"{self.path} leaves {schema.labels.listed([k])} open; write its meaning there, or give it"
+                questions.append(schema.labels.question(text, {k: [headings.spelling(heading), headings.IGNORED]}))
+        return questions
 
 
 def _is_component(meaning: str) -> bool:
@@ -144,8 +140,8 @@ def _checked(path: Path, document: dict[str, Any], laboratory: bool) -> Saved:
     )
     if type(version) is not int or not isinstance(columns, dict):
         raise ValueError("it needs a version and [columns], as --save-columns writes them")
-    if version != VERSION:
-        raise ValueError(f"it has version {version}, and this release reads version {VERSION}; upgrade the package")
+    if not 1 <= version <= VERSION:
+        raise ValueError(f"it has version {version}, and this release reads 1 to {VERSION}; upgrade the package")
     if not (isinstance(remarks, list) and all(isinstance(note, str) for note in remarks)):
         raise ValueError("remarks must be a list of texts")
     settings = {name: _setting(name, value) for name, value in document.items() if value != OPEN}
@@ -154,7 +150,7 @@ def _checked(path: Path, document: dict[str, Any], laboratory: bool) -> Saved:
             raise ValueError(f"the meaning of {key!r:.60} must be a text, and both must be in quotation marks")
         if meaning != OPEN:
             headings.from_option(meaning, laboratory, f"the meaning of {key!r:.60}")
-    return Saved(path, settings, columns, remarks, [name for name in _SETTINGS if document.get(name) == OPEN])
+    return Saved(path, version, settings, columns, remarks, [name for name in _SETTINGS if document.get(name) == OPEN])
 
 
 def _setting(name: str, value: Any) -> Any:
@@ -172,39 +168,38 @@ def _setting(name: str, value: Any) -> Any:
     return allowed[value] if allowed else value
 
 
-def save(path: Path, described: Description, delimiter: str | None, marks: set[str]) -> None:
-    """Write the description. `marks` are the decimal marks that the table's numbers show."""
+def save(path: Path, schema: Schema, questions: list[Question], delimiter: str | None) -> None:
     document = tomlkit.document()
     for line in _PREAMBLE:
         document.add(tomlkit.comment(line))
     document["version"] = VERSION
-    _add_settings(document, described, delimiter, marks)
-    if gist := _gist(described):
+    _add_settings(document, schema, questions, delimiter)
+    if schema.remarks:
         document.add(
             tomlkit.comment("What the titles, footnotes and number formats say of units. A change stops the run.")
         )
-        document["remarks"] = gist
-    document["columns"] = _columns(described)
+        document["remarks"] = schema.remarks
+    document["columns"] = _columns(schema, questions)
     with replacing(path) as draft:
         draft.write_text(tomlkit.dumps(document), "utf-8", "backslashreplace")
-    ending = f', with "{OPEN}" for each doubt' if described.doubts else ""
+    ending = f', with "{OPEN}" for each doubt' if questions else ""
     tell(f"the columns' meanings are in {path}{ending}")
 
 
 def _add_settings(
-    document: tomlkit.TOMLDocument, described: Description, delimiter: str | None, marks: set[str]
+    document: tomlkit.TOMLDocument, schema: Schema, questions: list[Question], delimiter: str | None
 ) -> None:
-    settings = vars(described.options) | {"layout": described.table.layout, "delimiter": delimiter}
-    if not settings["decimal"] and len(marks) == 1 and delimiter:
-        (settings["decimal"],) = marks
+    settings = vars(schema.options) | {"layout": schema.layout.kind, "delimiter": delimiter}
+    if not settings["decimal"] and len(schema.shown_marks) == 1 and delimiter:
+        (settings["decimal"],) = schema.shown_marks
     # A unit belongs to its column's meaning, unless each row has its own.
-    settings |= {f"{role}_unit": None for role in {headings.T, headings.P} - described.by_row}
+    by_row = {column.heading.role for column in schema.columns.values() if column.unit_columns}
+    settings |= {f"{role}_unit": None for role in {headings.T, headings.P} - by_row}
     for name, allowed in _SETTINGS.items():
-        asking = [doubt for doubt in described.doubts if not doubt.answers and f"--{name} " in "".join(doubt.options)]
-        if asking:
-            for line in _comment(asking[0].text):
+        if question := next((question for question in questions if question.setting == name), None):
+            for line in _comment(question.text):
                 document.add(tomlkit.comment(line))
-            document[name] = _with_choices(OPEN, [text.split()[-1] for text in asking[0].options])
+            document[name] = _with_choices(OPEN, list(question.choices))
         elif value := settings.get(name):
             words = [value] if allowed is None else [word for word, meant in allowed.items() if meant == value]
             if words:
@@ -213,17 +208,18 @@ def _add_settings(
         document["header_row"] = settings["header_row"]
 
 
-def _columns(described: Description) -> Table:
-    """Return the columns' meanings. Each doubt is told above the first column that it is about."""
-    table, untold = tomlkit.table(), list(described.doubts)
-    for key, meaning in _meanings(described).items():
-        for doubt in [doubt for doubt in untold if key in doubt.answers]:
-            untold.remove(doubt)
-            for line in _comment(doubt.text):
+def _columns(schema: Schema, questions: list[Question]) -> Table:
+    """Return the columns' meanings. Each question is told above the first column that it is about."""
+    table, untold = tomlkit.table(), list(questions)
+    meanings = schema.meanings | {key: OPEN for question in questions for key in question.answers}
+    for key, meaning in meanings.items():
+        for question in [question for question in untold if key in question.answers]:
+            untold.remove(question)
+            for line in _comment(question.text):
                 table.add(tomlkit.comment(line))
-        offers = [doubt.answers[key] for doubt in described.doubts if key in doubt.answers]
+        offers = [question.answers[key] for question in questions if key in question.answers]
         choices = [*max(offers, key=len), headings.IGNORED] if offers else []
-        table.add(SingleKey(key, KeyType.Basic), _with_choices(meaning, choices))
+        table.add(SingleKey(key, KeyType.Basic), _with_choices(meaning or OPEN, choices))
     return table
 
 

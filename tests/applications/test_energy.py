@@ -224,3 +224,12 @@ def test_calc_and_batch_on_request():
     )
     expected = energy.from_composition("C1=90, C2=10", 298.15, 273.15).wobbe.value / 3.6e6
     np.testing.assert_allclose(found["wobbe [kWh/m3 at 0 degC and 101.325 kPa; burnt at 25 degC]"], [expected, np.nan])
+
+
+def test_every_temperature_of_combustion():
+    """A higher reference temperature gives less heat."""
+    temperatures = (273.15, 288.15, 288.706, 293.15, 298.15)
+    gross = [energy.from_composition("Methane", T_combustion=T).gross.value for T in temperatures]
+    assert gross == sorted(set(gross), reverse=True)
+    # ISO 6976:2016, Table 3, in kJ/mol.
+    assert gross[0] / gross[1] == pytest.approx(892.92 / 891.51)

@@ -186,3 +186,16 @@ assert Fluid({"C1": 90, "C2": 10}).compressibility(T=300, p=5e6, epsilon=1.05) <
 assert "CoolProp" not in sys.modules
 """
     assert subprocess.run([sys.executable, "-c", script], capture_output=True).returncode == 0
+
+
+@pytest.mark.parametrize("scale", [1e-4, 0.3, 1.04, 7.0, 104.0, 1e6])
+def test_normalise_takes_any_positive_sum(scale):
+    fluid = Fluid({"C1": 0.9 * scale, "C2": 0.1 * scale}, normalise=True)
+    assert fluid.composition == pytest.approx({"Methane": 0.9, "Ethane": 0.1})
+    with pytest.raises(ValueError, match=r"normalise=True \(--normalise\)"):
+        Fluid({"C1": 0.9 * scale, "C2": 0.1 * scale})
+
+
+def test_normalise_still_refuses_what_is_no_analysis():
+    rows = Fluid({"C1": [98, 0, -1], "C2": [6, 0, 3]}, normalise=True).state(T=300, p=1e6)
+    assert [status[:22] for status in rows.status] == ["ok", "the fractions sum to 0", "the fraction of 'C1' i"]

@@ -178,7 +178,7 @@ Bad,5,90,10,1.05
 def test_bad_rows_keep_their_place(cells, monkeypatch):
     monkeypatch.setattr(reader, "_CHUNK_CELLS", cells)
     result = batch(MIXED)
-    causes = ["ok", "'Bad'", "sum to 0", "pressure", "two-phase", "at least 1", "empty", "6 cells", "extrapolated"]
+    causes = ["ok", "'Bad'", "no analysis", "pressure", "two-phase", "at least 1", "empty", "6 cells", "extrapolated"]
     assert all(cause in status for cause, status in zip(causes, result.status, strict=True))
     gas = Fluid(BINARY)
     split, Z = gas.state(T=170, p=1.9e6), gas.compressibility(T=300, p=5e6, epsilon=1.05)

@@ -53,7 +53,7 @@ LONG = "batch --T 15degC --p 60bara --layout long --column 'Gas component=name' 
         ("03e", LONG, "epsilon", ["1.058731"], ""),
         ("04a", "reduce --fluid Argon", "epsilon", ["1.0000000", "1.0050521", "1.0101828"], ""),
         ("04b", "batch --fluid Argon", "epsilon", ["nan"], "3 cells and the header 2"),
-        ("05", "batch", "epsilon", ["1.048794"], "Warning: GC Status"),
+        ("05", "batch", "epsilon", ["nan"], "GC Status is"),
         ("06a", "batch", "epsilon", ["1.048794"], "is left out"),
         ("06b", "batch", "epsilon", ["1.000878"], "normalised"),
         ("06c", "infer lng", "density_kg_m3", ["470.3"], "hardly enters"),
@@ -65,7 +65,7 @@ LONG = "batch --T 15degC --p 60bara --layout long --column 'Gas component=name' 
         ("08", M, "epsilon", ["1.047117", "1.047912", "1.048701"], "3 ok"),
         ("10", "batch", "epsilon", ["1.059975"], ""),
         ("11", "batch", "epsilon", ["58.1519"], "1 ok"),
-        ("12", "batch", "epsilon", ["1.059975"], "Warning: "),
+        ("12", "batch --column '#1=p'", "epsilon", ["1.059975"], "1 ok"),
     ],
 )
 def test_a_table_that_was_misread_or_stopped(name, command, column, expected, said):

@@ -5,9 +5,11 @@ import tomllib
 
 import pytest
 
+from coolprop_dielectric import Fluid
+
 from ..support import ROOT, run
 from .advice_cases import CASES, check, gas, remedies
-from .small_tables import BINARY, GAUGE, M, csv
+from .small_tables import BINARY, GAUGE, M, csv, rows_of
 
 TABLE = "Report of 3 May: pressures in barg / Line temp [degC],p,C1,C2,Flow / 15,60,90,10,7"
 
@@ -23,7 +25,7 @@ def saved(tmp_path):
 def test_answers_are_remembered(text, command, truths, expected, tmp_path):
     path, words = tmp_path / "site.toml", [*shlex.split(command), "-"]
     offered = remedies(run(*words, "--save-columns", path, input=csv(text)))
-    assert tomllib.loads(path.read_text("utf-8"))["version"] == 1
+    assert tomllib.loads(path.read_text("utf-8"))["version"] == 2
     assert run(*words, "--load-columns", path, input=csv(text)).exit_code == 1
     pasted = " ".join(next(w for w in ways if truth in w) for ways, truth in zip(offered, truths, strict=True))
     check(run(*words, *shlex.split(pasted), "--save-columns", path, input=csv(text)), expected)
@@ -67,8 +69,8 @@ def test_a_changed_table_stops(saved, old, new, said):
 @pytest.mark.parametrize(
     ("old", "new", "said"),
     [
-        ("version = 1", "version = 2", "upgrade the package"),
-        ("version = 1", "", "needs a version"),
+        ("version = 2", "version = 3", "upgrade the package"),
+        ("version = 2", "", "needs a version"),
         ("layout", "layuot", "Did you mean"),
         ('"rows"', '"wide"', 'layout must be "rows" or'),
         ('"Methane"', '"Methan3"', "the meaning of 'C1'"),
@@ -95,3 +97,16 @@ def test_a_file_of_version_1_is_read():
     path = ROOT / "tests" / "data" / "saved_columns_1.toml"
     table = "All pressures in barg / TT-1;TT-1;p;C1;C2;H2S (mg/m3);Quality;GC status / 15;40;60;90,0;10;1,2;Good;OK"
     check(run("batch", "-", "--load-columns", path, input=csv(table)), gas(BINARY, GAUGE))
+
+
+def test_what_version_1_could_not_read_is_guessed_anew(tmp_path):
+    meanings = {"T": "T [degC]", "p": "p [barg]", "C1": "Methane", "Moisture (ppm)": "ignore", "GC Status": "status"}
+    lines = ["version = 1", "[columns]", *(f'"{key}" = "{meaning}"' for key, meaning in meanings.items())]
+    (path := tmp_path / "site.toml").write_text("\n".join(lines))
+    table = csv(f"{','.join(meanings)} / 40,60,100,700,OK / 40,60,100,700,Fault")
+    rows = rows_of(run("batch", "-", "--load-columns", path, input=table))
+    wet = Fluid({"C1": 100, "H2O": 0.07}, normalise=True).permittivity(T=313.15, p=GAUGE)
+    assert rows.epsilon[0] == pytest.approx(wet, rel=1e-9)
+    assert rows.status[1].startswith("failed: GC Status")
+    path.write_text(path.read_text().replace("version = 1", "version = 2"))
+    assert rows_of(run("batch", "-", "--load-columns", path, input=table)).status.tolist() == ["ok", "ok"]

@@ -53,7 +53,7 @@ def quantity(data):
 def table(data):
     (SCRATCH / "table.csv").write_bytes(data)
     saved = SCRATCH / "site.toml"
-    for command in (["batch", "--phase", "gas"], ["reduce", "--fluid", "Argon"], ["infer", "energy"]):
+    for command in (["batch"], ["reduce", "--fluid", "Argon"], ["infer", "energy"]):
         result = run(*command, SCRATCH / "table.csv", "--save-columns", saved)
         assert result.exit_code == 0 or "Error: " in result.stderr or " failed" in result.stderr
         if result.exit_code == 0:
@@ -95,6 +95,7 @@ FLUID_STRINGS = ["GERG2008::Methane[0.9]&Ethane[0.1]", "C1=90, C2=9,5; C6+=0.5",
 TABLES = [
     *(path.read_bytes()[:400] for path in (ROOT / "docs" / "examples").glob("*.csv")),
     *(path.read_bytes()[:600] for path in (ROOT / "tests" / "data").glob("*_tables/*.[ct][sx][vt]")),
+    b"T [K],p [bar],Density [kg/m3],State,RH [%],GC alarm,fluid,eps\n300,1,1.2,gas,50,0,Air,1.0006\n",
     b"Log\n;Gauge;mol %;\nT;p;C1;C2;Quality\ndegC;bar;;;\n15,5;60;90;10;Good\n",
     b"Name,Units,A,B\nTemperature,C,15,20\nPressure,bara,60,50\nMethane,mol%,90,95\nEthane,mol%,10,5\n",
     b"Sample\tT [K]\tp [MPa]\tComponent\tValue\tUnit\nA\t290\t6\tC1\t100\t%\nA\t290\t6\tH2S\t2\tppm\n",

@@ -1,1 +1,1 @@
-"""Rows of cells from and to CSV, TSV and xlsx files."""
+"""Rows of cells from CSV, TSV and xlsx files, and cells as numbers."""

@@ -13,14 +13,20 @@ _PHRASE = re.compile(r"\S+(?: \S+)*")
 
 def data_lines(lines: list[str]) -> list[str]:
     """Return the lines that are mostly numbers with spaces between, and have the commonest count of words."""
-    split = [(line, line.split()) for line in lines if not re.search(r",\s|\s,", line)]
-    found = [(line, len(words)) for line, words in split if 1 < len(words) <= 2 * _numbers(words) > 2]
-    usual = Counter(width for _, width in found).most_common(1)
-    return [line for line, width in found if width == usual[0][0]]
+    plain = (line for line in lines if not re.search(r",\s|\s,", line))
+    split = [(line, words) for line in plain if not any(map(_is_a_list, words := line.split()))]
+    numeric = [(line, len(words)) for line, words in split if 1 < len(words) <= 2 * _numbers(words) > 2]
+    usual = Counter(width for _, width in numeric).most_common(1)
+    return [line for line, width in numeric if width == usual[0][0]]
 
 
 def _numbers(words: list[str]) -> int:
     return sum(bool(re.fullmatch(r"[-+−]?\.?\d[\d.,eE+\-]*", word)) for word in words)
+
+
+def _is_a_list(word: str) -> bool:
+    """Commas that cannot all belong to one number are delimiters."""
+    return word.count(",") > 1 and not re.fullmatch(r"[-+−]?\d{1,3}(?:,\d{3})+(?:\.\d*)?", word)
 
 
 def splitter(sample: list[str]) -> Callable[[str], list[str]]:

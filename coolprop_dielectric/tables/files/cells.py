@@ -23,6 +23,12 @@ class Number(str):
     __slots__ = ()
 
 
+class Absent(str):
+    """The empty cell of a component that a sample does not list, in a table of one row a component."""
+
+    __slots__ = ()
+
+
 class Stored(str):
     """A cell that is written back with its own value and format, such as a date."""
 
@@ -76,9 +82,9 @@ def typed(cells: Sequence[str], decimal: str | None) -> Sequence[str]:
     if decimal is None or any(map(_IDENTIFIER.fullmatch, different)):
         return cells
     for convert in (_number, _date):
-        found = {cell: value for cell in different if (value := convert(cell.strip(), decimal)) is not None}
-        if 2 * sum(cell in found for cell in cells) >= sum(map(bool, cells)):
-            return [found.get(cell, cell) for cell in cells]
+        converted = {cell: value for cell in different if (value := convert(cell.strip(), decimal)) is not None}
+        if 2 * sum(cell in converted for cell in cells) >= sum(map(bool, cells)):
+            return [converted.get(cell, cell) for cell in cells]
     return cells
 
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import codecs
 import io
-import re
+import math
 import shutil
 import sys
 import tempfile
@@ -42,6 +42,9 @@ class ReadingOptions:
     load_columns: Path | None = None
     saved: dict[str, str] = field(default_factory=dict)  # the loaded meanings, by the columns' keys
 
+    def unit_of(self, role: str) -> str | None:
+        return {"T": self.T_unit, "p": self.p_unit}.get(role)
+
 
 @dataclass
 class Source:
@@ -51,15 +54,6 @@ class Source:
     close: Callable[[], None]
     delimiter: str | None = None  # None for a workbook
     has_mark: bool = False  # a byte-order mark
-    path: Path | None = None  # of a text file, which can be read twice if its size is known
-
-    def count_cells(self) -> int:
-        """Return about how many cells the file has, or 0 if that cannot be told without parsing it."""
-        if not (self.path and self.size and self.size > limits.CELLS_IN_MEMORY and self.delimiter not in (None, " ")):
-            return 0
-        with self.path.open("rb") as stream:
-            blocks = (re.sub(rb'"[^"\n]*"', b"", block) for block in iter(lambda: stream.read(1 << 22), b""))
-            return sum(block.count(str(self.delimiter).encode()) + block.count(b"\n") for block in blocks)
 
 
 @contextmanager
@@ -77,11 +71,32 @@ def open_source(path: Path, options: ReadingOptions) -> Iterator[Source]:
             size = path.stat().st_size if path.is_file() and not piped else None
             has_mark = head.startswith((codecs.BOM_UTF8, codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
             position = lambda: (size or 0) if stream.closed else stream.tell()  # noqa: E731
-            yield Source(_tidy(rows), size, position, stack.close, delimiter, has_mark, path)
+            yield Source(_tidy(rows), size, position, stack.close, delimiter, has_mark)
             return
         if not stream.seekable():
             shutil.copyfileobj(stream, stream := stack.enter_context(tempfile.TemporaryFile()))
         yield Source(_tidy(workbook_rows(stream, options.sheet)), None, int, stack.close)
+
+
+def take(rows: Iterator[Row], most_rows: float, most_cells: float, most_characters: float) -> list[Row]:
+    """Return the next rows, up to the one that reaches any of these limits."""
+    taken: list[Row] = []
+    for row in rows:
+        taken.append(row)
+        most_cells -= len(row[1])
+        most_characters -= len("".join(row[1]))
+        if len(taken) >= most_rows or most_cells <= 0 or most_characters <= 0:
+            break
+    return taken
+
+
+def take_all(rows: Iterator[Row], advice: str = "write one row a sample") -> list[Row]:
+    """Return the rows of a table that must be held whole."""
+    taken = take(rows, math.inf, limits.CELLS_IN_MEMORY + 1, limits.CHARACTERS_IN_MEMORY)
+    if next(rows, None) or sum(len(cells) for _, cells in taken) > limits.CELLS_IN_MEMORY:
+        limit = f"{limits.CELLS_IN_MEMORY} cells and {limits.CHARACTERS_IN_MEMORY} characters"
+        raise ValueError(f"this table must be held whole, for which the limit is {limit}; {advice}")
+    return taken
 
 
 def _tidy(rows: Iterator[Row]) -> Iterator[Row]:

@@ -6,21 +6,29 @@ import codecs
 import csv
 import io
 import re
-from collections import Counter
-from collections.abc import Iterable, Iterator
-from contextlib import suppress
-from itertools import chain, islice
+from collections import deque
+from collections.abc import Iterator
+from itertools import chain
 from typing import IO
 
 from ..._base.text import encoding_of
 from .. import limits
-from ..doubts import tell
+from ..questions import tell
 from . import aligned
 
 # A row's line number, and its cells.
 Row = tuple[int, list[str]]
 
 _SAMPLE_LINES = 300
+_SAMPLE_CHARACTERS = 2 * limits.LINE_CHARACTERS
+# How many of them show the delimiter, and how much of each.
+_SNIFFED_LINES = 40
+_SNIFFED_CHARACTERS = 2000
+_MARKUP = {
+    "HTML": re.compile(r"(?is)\s*(?:<\?xml[^>]*>\s*)?<(?:!doctype html|html|table)\b"),
+    "XML": re.compile(r"(?s)\s*(?:<\?xml|<[\w:!].*</\w)"),
+    "JSON": re.compile(r'\s*(?:\{\s*["}]|\[\s*[\[{])'),
+}
 # What may follow the last line: DOS ends a file with Ctrl-Z, and a logger that lost power leaves zeros.
 _PADDING = "\x1a\0"
 _UTF_32 = (codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)
@@ -30,7 +38,11 @@ _UNDECODED = re.compile("[\udc80-\udcff]")
 def text_rows(stream: IO[bytes], head: bytes, encoding: str | None, delimiter: str | None) -> tuple[Iterator[Row], str]:
     """Return the rows and their delimiter."""
     lines = _lines(stream, head, encoding)
-    sample = list(islice(lines, _SAMPLE_LINES))
+    sample, characters = [], 0
+    while len(sample) < _SAMPLE_LINES and characters < _SAMPLE_CHARACTERS and (line := next(lines, None)) is not None:
+        sample.append(line)
+        characters += len(line)
+    _refuse_markup("".join(line[:1000] for line in sample))
     if sample and (declared := re.fullmatch(r'"?sep=(.)"?[\r\n]*', sample[0], re.IGNORECASE)):
         delimiter, sample[0] = delimiter or declared[1], "\n"
     delimiter = delimiter or _delimiter(sample)
@@ -39,16 +51,29 @@ def text_rows(stream: IO[bytes], head: bytes, encoding: str | None, delimiter: s
     return _rows(chain(sample, lines), delimiter), delimiter
 
 
-def _rows(lines: Iterable[str], delimiter: str) -> Iterator[Row]:
-    reader = csv.reader(lines, delimiter=delimiter, strict=True, skipinitialspace=True)
-    number = 0
-    try:
-        for cells in reader:
-            yield number + 1, cells
-            number = reader.line_num
-    except csv.Error as error:
-        text = f"line {number + 1}: a quotation mark is not closed, or a cell is too long ({error})"
-        raise ValueError(text) from None
+def _rows(lines: Iterator[str], delimiter: str) -> Iterator[Row]:
+    number, put_back, of_this_row = 1, deque[str](), list[str]()
+
+    def next_line() -> str:
+        of_this_row.append(put_back.popleft() if put_back else next(lines, ""))
+        return of_this_row[-1]
+
+    while True:
+        try:
+            for cells in csv.reader(iter(next_line, ""), delimiter=delimiter, strict=True, skipinitialspace=True):
+                yield number, cells
+                number += len(of_this_row)
+                of_this_row.clear()
+            return
+        except csv.Error as error:
+            if delimiter != "\t" or len(of_this_row[0]) > csv.field_size_limit():
+                text = f"line {number}: a quotation mark is not closed, or a cell is too long ({error})"
+                raise ValueError(text) from None
+        # Between tabs, a quotation mark that does not enclose its cell is only text.
+        yield number, of_this_row[0].rstrip("\r\n").split("\t")
+        put_back.extendleft(reversed(of_this_row[1:]))
+        of_this_row.clear()
+        number += 1
 
 
 def _lines(stream: IO[bytes], head: bytes, encoding: str | None) -> Iterator[str]:
@@ -81,21 +106,21 @@ def _lines(stream: IO[bytes], head: bytes, encoding: str | None) -> Iterator[str
         raise ValueError(f"the text after line {number} is not {chosen} ({error}); give --encoding") from None
 
 
+def _refuse_markup(text: str) -> None:
+    for name, start in _MARKUP.items():
+        if start.match(text):
+            raise ValueError(f"this is {name}, not a table; export it as CSV or xlsx")
+
+
 def _delimiter(sample: list[str]) -> str:
-    """Choose the character that splits the most lines alike. A comma comes last, since it may mark decimals."""
+    from clevercsv import Sniffer
+
     lines = [line for line in sample if line.strip() and not line.startswith("#")]
-    scores = {mark: _agreement(lines, mark) for mark in "\t;|,"}
-    # Last of all come columns lined up with spaces, which may hold decimal commas too.
-    spaced = len(aligned.data_lines(lines))
-    if not any(scores[mark] for mark in "\t;|") and spaced > 0.5 * scores[","]:
+    # Columns that are lined up with spaces may hold decimal commas.
+    spaced = aligned.data_lines([line for line in lines if not re.search(r"[\t;|]", line)])
+    if len(spaced) > 0.5 * sum(bool(re.search(r"[\t;|,]", line)) for line in lines):
         return " "
-    best = max(scores.values())
-    return next(mark for mark, score in scores.items() if score >= 0.7 * best) if best else ","
-
-
-def _agreement(lines: list[str], mark: str) -> int:
-    """Return how many rows have the commonest width above one."""
-    widths: Counter[int] = Counter()
-    with suppress(csv.Error):
-        widths.update(len(row) for row in csv.reader(lines, delimiter=mark, skipinitialspace=True) if len(row) > 1)
-    return max(widths.values(), default=0)
+    # The last lines are data, where the first may be a title.
+    text = "".join(line[:_SNIFFED_CHARACTERS] for line in lines[-_SNIFFED_LINES:])
+    sniffed = Sniffer().sniff(text.replace("\0", ""), list("\t;|,"))
+    return (sniffed and sniffed.delimiter) or ","

@@ -11,18 +11,23 @@ from typing import IO, Any
 
 from ..._base.extras import extra
 from .. import limits
-from ..doubts import tell
+from ..questions import tell
 from .cells import Covered, Number, from_workbook
 from .text import Row
 
 _MERGE = re.compile(rb"""<(?:\w+:)?mergeCell\s[^>]{0,100}?ref=["']([A-Z]{1,3}\d{1,7}:[A-Z]{1,3}\d{1,7})["']""")
+# A program that writes formulas without calculating them asks the spreadsheet to do so, and saves 0 for each.
+_NEVER_CALCULATED = re.compile(rb"""fullCalcOnLoad=["'](?:1|true)""")
 
 
 def workbook_rows(stream: IO[bytes], sheet: str | None) -> Iterator[Row]:
     openpyxl = extra("openpyxl", "xlsx")
     try:
-        if (unpacked := sum(member.file_size for member in zipfile.ZipFile(stream).infolist())) > limits.WORKBOOK_BYTES:
-            raise _Refused(f"the workbook unpacks to {unpacked} bytes, over the limit of {limits.WORKBOOK_BYTES}")
+        archive = zipfile.ZipFile(stream)
+        _refuse_too_large(archive)
+        settings = b"".join(archive.read(name) for name in archive.namelist() if name.endswith("/workbook.xml"))
+        if b"purl.oclc.org/ooxml" in settings:
+            raise _Refused("this is a Strict Open XML workbook; save it as an ordinary Excel workbook, or as CSV")
         # It warns of every style and extension that it does not keep.
         warnings.filterwarnings("ignore", module="openpyxl")
         book = openpyxl.load_workbook(stream, read_only=True, data_only=True, keep_links=False)
@@ -34,7 +39,8 @@ def workbook_rows(stream: IO[bytes], sheet: str | None) -> Iterator[Row]:
             written.reset_dimensions()
             yield from written.iter_rows()
 
-        for number, cells in enumerate(_unmerged(_cells(chosen, formulas()), _merged_ranges(chosen)), 1):
+        rows = _cells(chosen, formulas(), was_calculated=not _NEVER_CALCULATED.search(settings))
+        for number, cells in enumerate(_unmerged(rows, _merged_ranges(chosen)), 1):
             if number > limits.WORKBOOK_ROWS:
                 raise _Refused(f"the sheet has more than the limit of {limits.WORKBOOK_ROWS} rows")
             yield number, cells
@@ -47,6 +53,16 @@ def workbook_rows(stream: IO[bytes], sheet: str | None) -> Iterator[Row]:
 
 class _Refused(ValueError):
     pass
+
+
+def _refuse_too_large(archive: zipfile.ZipFile) -> None:
+    if (unpacked := sum(member.file_size for member in archive.infolist())) > limits.WORKBOOK_BYTES:
+        raise _Refused(f"the workbook unpacks to {unpacked} bytes, over the limit of {limits.WORKBOOK_BYTES}")
+    held = (member for member in archive.infolist() if re.fullmatch(r"xl/[^/]+\.xml", member.filename))
+    if (size := sum(member.file_size for member in held)) > limits.WORKBOOK_HELD_BYTES:
+        raise _Refused(
+            f"the workbook's texts and styles take {size} bytes, over the limit of {limits.WORKBOOK_HELD_BYTES}"
+        )
 
 
 def _choose(sheets: list[Any], name: str | None) -> Any:
@@ -70,13 +86,13 @@ def _has_a_table(sheet: Any) -> bool:
 
 def _merged_ranges(sheet: Any) -> list[tuple[int, int, int, int]]:
     """Return first and last column and row, from 1. They are listed after the cells, where streaming comes too late."""
-    found, tail = set(), b""
+    ranges, tail = set(), b""
     with sheet._get_source() as source:
         while block := source.read(1 << 20):
             if b"mergeCell" in (text := tail + block):
-                found.update(_MERGE.findall(text))
+                ranges.update(_MERGE.findall(text))
             tail = text[-200:]
-    return list(map(extra("openpyxl.utils", "xlsx").range_boundaries, map(bytes.decode, found)))
+    return list(map(extra("openpyxl.utils", "xlsx").range_boundaries, map(bytes.decode, ranges)))
 
 
 def _unmerged(rows: Iterator[list[str]], ranges: list[tuple[int, int, int, int]]) -> Iterator[list[str]]:
@@ -97,16 +113,20 @@ def _unmerged(rows: Iterator[list[str]], ranges: list[tuple[int, int, int, int]]
         yield cells
 
 
-def _cells(sheet: Any, formulas: Iterator[Any] | None = None) -> Iterator[list[str]]:
+def _cells(sheet: Any, formulas: Iterator[Any] | None = None, was_calculated: bool = True) -> Iterator[list[str]]:
     # The size that a sheet claims is often wrong.
     sheet.reset_dimensions()
+    placeholders = (None,) if was_calculated else (None, 0)
     passed = 0
     for number, row in enumerate(sheet.iter_rows()):
         cells = [from_workbook(cell.value, cell.number_format) for cell in row]
-        # A formula that was never calculated looks like a formatted empty cell; only a second reading tells them apart.
-        blank = [k for k, c in enumerate(row) if c.value is None and c.data_type == "n" and hasattr(c, "row")]
-        if formulas and blank:
+        # A formula with no value looks like a formatted empty cell, or like 0. Only a second reading tells them apart.
+        suspects = [
+            k for k, c in enumerate(row) if c.value in placeholders and c.data_type == "n" and hasattr(c, "row")
+        ]
+        if formulas and suspects:
             written, passed = next(islice(formulas, number - passed, None)), number + 1
-            for k in blank:
-                cells[k] = "formula with no saved value" if written[k].data_type == "f" else ""
+            for k in suspects:
+                if written[k].data_type == "f":
+                    cells[k] = "formula with no saved value"
         yield cells

@@ -11,7 +11,6 @@ from typing import NamedTuple
 import numpy as np
 
 from ...._base.arrays import Array, Index, Mask
-from ...._base.roots import close_bracket
 from ..equation.mixture import ABSENT, Mixture
 from ..equation.properties import Detail
 from .minimise import solve_each
@@ -39,8 +38,8 @@ _DISTINCT = 1e-3
 _LN_T_RANGE = (0.0, 8.0)
 # The same for ln p.
 _LN_P_RANGE = (-60.0, 21.0)
-# The miss in ln(Σy/Σx) to which it is solved.
-_WILSON_MISS = 1e-3
+# How often such a range is halved. That is enough for a start, and spares the call a slow import of SciPy's solvers.
+_HALVINGS = 16
 # The liquid that it starts from: by Raoult's law; water alone; another, in which water has K = 1; or one that is much
 # like the vapour, as near a critical point.
 RAOULT, AQUEOUS, ORGANIC, LEAN = range(4)
@@ -108,27 +107,29 @@ def from_wilson(mixture: Mixture, problem: Problem, given: Array, liquid: Index)
     """Solve from Wilson's estimate, at the ln T or ln p that is `given`, for a kind of `liquid`."""
     z, Q, is_T = problem.z, problem.Q, problem.held[LN_T] > 0
 
-    def start(index: Index, other: Array) -> Array:
-        ln_T, ln_p = np.where(is_T[index], [given[index], other], [other, given[index]])
+    def start(other: Array) -> Array:
+        ln_T, ln_p = np.where(is_T, [given, other], [other, given])
         ln_K = mixture.ln_vapor_pressures(np.exp(ln_T)) - ln_p
-        ln_K = np.where(liquid[index] == LEAN, np.maximum(ln_K, _LN_K_LEAN), ln_K)
+        ln_K = np.where(liquid == LEAN, np.maximum(ln_K, _LN_K_LEAN), ln_K)
         if (water := mixture.water) is not None:
-            of_water = np.where(liquid[index] == ORGANIC, 0.0, ln_K[water])
-            ln_K[:, liquid[index] == AQUEOUS] = _LN_K_INSOLUBLE
+            of_water = np.where(liquid == ORGANIC, 0.0, ln_K[water])
+            ln_K[:, liquid == AQUEOUS] = _LN_K_INSOLUBLE
             ln_K[water] = of_water
         return np.concatenate(
             [ln_K.clip(-LARGEST_LN_K, LARGEST_LN_K), [np.zeros_like(ln_T), np.zeros_like(ln_T), ln_T, ln_p]]
         )
 
-    def excess(index: Index, other: Array) -> Array:
-        K = np.exp(start(index, other)[:LIQUID])
-        x = z[:, index] / (1 - Q[index] + Q[index] * K)
+    def excess(other: Array) -> Array:
+        K = np.exp(start(other)[:LIQUID])
+        x = z / (1 - Q + Q * K)
         return np.asarray(np.log((K * x).sum(axis=0) / x.sum(axis=0)))
 
-    every, ends = np.arange(Q.size), np.where(is_T, np.array([_LN_P_RANGE]).T, np.array([_LN_T_RANGE]).T)
-    values = np.array([excess(every, end) for end in ends])
-    root, _ = close_bracket(excess, np.where(values[0] * values[1] < 0, ends, np.nan), values, _WILSON_MISS)
-    return newton(mixture, problem, start(every, root), by_roots=True)
+    low, high = np.where(is_T, np.array([_LN_P_RANGE]).T, np.array([_LN_T_RANGE]).T)
+    at_low = excess(low)
+    root = np.where(at_low * excess(high) < 0, (low + high) / 2, np.nan)
+    for halving in range(2, _HALVINGS + 2):
+        root = root + np.sign(at_low * excess(root)) * (high - low) / 2**halving
+    return newton(mixture, problem, start(root), by_roots=True)
 
 
 def newton(

@@ -1,0 +1,1 @@
+"""What the rows' numbers say against the way that they were read."""

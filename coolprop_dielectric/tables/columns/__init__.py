@@ -1,1 +1,0 @@
-"""What a column holds, in which unit, and its cells as numbers."""

@@ -1,1 +1,0 @@
-"""Find the header, and bring every layout to one row a sample."""

@@ -1,0 +1,1 @@
+"""From rows of cells to numbers, as a schema says. Nothing is guessed here."""

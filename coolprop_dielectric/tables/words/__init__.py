@@ -1,0 +1,1 @@
+"""What a heading, a unit or a remark says."""
