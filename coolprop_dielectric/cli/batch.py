@@ -65,7 +65,7 @@ def batch(
     from ..tables.output import open_output, style_note
     from ..tables.plant import Plant
     from ..tables.reader import open_table
-    from ..tables.schema import Given
+    from ..tables.schema import RowDefaults
     from ..tables.words.headings import EPSILON
     from .comparison import Sensors
     from .deviation_plot import DeviationPlot
@@ -74,7 +74,7 @@ def batch(
 
     reading = table_options.gather(ReadingOptions, options)
     heat = table_options.gather(energy_options.EnergyOptions, options)
-    given = Given(
+    given = RowDefaults(
         T=units.in_si(T),
         p=units.in_si(p, atmosphere),
         fluid=fluid,

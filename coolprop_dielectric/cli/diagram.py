@@ -16,7 +16,7 @@ from ..tables.files.source import ReadingOptions
 from ..tables.guess import purposes
 from ..tables.plant import Plant
 from ..tables.reader import open_table
-from ..tables.schema import Given
+from ..tables.schema import RowDefaults
 from . import figures
 
 _GRID = 130
@@ -38,7 +38,7 @@ _SHADE_LABELS = {"two-phase": "two phases", "three-phase": "three phases", "": "
 def read_rows(path: Path, fluid: str, reading: ReadingOptions, atmosphere: float) -> Array:
     """Return rows of T and p. A line of the table that has none is left out, with a warning."""
     with open_table(
-        path, reading, Given(fluid=fluid, atmosphere=atmosphere), purposes.Purpose(purposes.states_alone)
+        path, reading, RowDefaults(fluid=fluid, atmosphere=atmosphere), purposes.Purpose(purposes.states_alone)
     ) as reader:
         plant = Plant(reader)
         rows = np.hstack([np.empty((2, 0)), *([states.T, states.p] for states in map(plant.read, reader.chunks()))])

@@ -148,13 +148,13 @@ def _run(
     from ..tables.guess.purposes import Purpose
     from ..tables.output import open_output, style_note
     from ..tables.reader import open_table
-    from ..tables.schema import Given
+    from ..tables.schema import RowDefaults
     from ..tables.sensor_log import read_log
     from .progress import chunks_with_progress
     from .statuses import FAILED, OK, Statuses, Tally
 
     reading = table_options.gather(ReadingOptions, options)
-    given = Given(
+    given = RowDefaults(
         units.in_si(T), units.in_si(p, atmosphere), atmosphere=atmosphere, undetected_as_zero=undetected_as_zero
     )
     with common.reporting(once_a_kind=True), open_table(file, reading, given, Purpose(choose)) as reader:

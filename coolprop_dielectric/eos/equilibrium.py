@@ -208,7 +208,7 @@ def gather(
         Splits.join(splits) if splits else Splits.none(components),
         {key: spread([part.outputs[key] for part in results]) for key in request.outputs},
         {key: error for part in reversed(results) for key, error in part.output_errors.items()},
-        tuple(notice for part in results for notice in part.warnings),
+        tuple(pending for part in results for pending in part.warnings),
     )
 
 

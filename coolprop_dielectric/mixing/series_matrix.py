@@ -7,7 +7,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from .._base.arrays import BLOCK, Array, blocks, product
-from ..models.polarization import CM3, kirkwood_from_clausius_mossotti
+from ..models.polarization import CM3
 from ..models.series import Series
 
 
@@ -55,8 +55,17 @@ class SeriesMatrix:
 
     def polarizations(self, T: Array, reduced: Array) -> Array:
         result = product(self._matrix, self._basis(T, reduced))
-        to_convert = result[: self._converted]
         # A few rows at a time, so that the temporaries stay in the processor's cache.
         for rows in blocks(self._converted, max(1, BLOCK // max(T.size, 1))):
-            to_convert[rows] = kirkwood_from_clausius_mossotti(to_convert[rows])
+            _make_kirkwood(result[: self._converted][rows])
         return result
+
+
+def _make_kirkwood(a: Array) -> None:
+    """`kirkwood_from_clausius_mossotti` in place, as (a + a²)/(1 + a − 2a²). It is most of a long array's time."""
+    square = a * a
+    below = a + 1.0
+    a += square
+    below -= square
+    below -= square
+    a /= below

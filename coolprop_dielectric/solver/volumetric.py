@@ -47,8 +47,8 @@ def densities(fluid: FluidSpec, backend: str | None, T: Array, p: Array) -> Arra
         raise ValueError(f"the point at {T[i]:g} K and {p[i]:g} Pa is two-phase; leave it out")
     if (failed := np.flatnonzero(np.isnan(flashed.rho))).size:
         raise ValueError(flashed.failures.reasons(failed[:1], with_choices=False)[0])
-    for notice in flashed.warnings:
-        warn(*notice)
+    for pending in flashed.warnings:
+        warn(*pending)
     if warning := eos.limits.warning(x, T, p, flashed.rho):
         warn(warning, RangeWarning)
     return flashed.rho

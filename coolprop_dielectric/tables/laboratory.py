@@ -25,7 +25,7 @@ from .questions import Question, option, tell
 from .read.chunk import Chunk, quantity, state_quantity
 from .read.conditions import read_phases
 from .reader import Reader, open_table
-from .schema import Given
+from .schema import RowDefaults
 from .units import Measure
 from .words import headings
 from .words.headings import CAPACITANCE, EPSILON
@@ -115,7 +115,7 @@ def read_measurements(
     phase: str | None = None,
 ) -> Measurements:
     """`unnamed` stands in for a fluid that neither the option nor the table names, where none is needed."""
-    given = Given(T=units.in_si(cell.T), fluid=fluid, phase=phase, atmosphere=cell.atmosphere)
+    given = RowDefaults(T=units.in_si(cell.T), fluid=fluid, phase=phase, atmosphere=cell.atmosphere)
     purpose = Purpose(
         partial(purposes.laboratory, apparatus=cell.apparatus(not unnamed, takes_phase)), is_laboratory=True
     )

@@ -16,7 +16,7 @@ from .read.analyses import read_analyses
 from .read.chunk import Chunk, Reading, constant, distinct, quantity, state_quantity
 from .read.conditions import read_phases, read_water
 from .reader import Reader
-from .schema import Column
+from .schema import TableColumn
 from .words import headings
 
 
@@ -122,7 +122,7 @@ class Plant:
         return p, density
 
 
-def _keep_problems(chunk: Chunk, apart: Chunk, column: Column, stand_in: Reading) -> None:
+def _keep_problems(chunk: Chunk, apart: Chunk, column: TableColumn, stand_in: Reading) -> None:
     for i, problem in apart.problems.items():
         if np.isnan(stand_in.values[i]) or not is_blank(chunk.cells[column.position][i]):
             chunk.problems.setdefault(i, problem)

@@ -22,7 +22,7 @@ from .questions import Question, tell
 from .read.arrange import arrange
 from .read.chunk import Chunk
 from .read.gather import gather
-from .schema import ROWS, Given, Schema, Table
+from .schema import ROWS, RowDefaults, Schema, Table
 from .words import headings
 from .words.meanings import Meanings
 
@@ -92,7 +92,7 @@ class Reader:
 
 
 @contextmanager
-def open_table(path: Path, options: ReadingOptions, given: Given, purpose: Purpose) -> Iterator[Reader]:
+def open_table(path: Path, options: ReadingOptions, given: RowDefaults, purpose: Purpose) -> Iterator[Reader]:
     tell.cache_clear()
     loaded = saved.load(options.load_columns, purpose.is_laboratory) if options.load_columns else None
     options = loaded.applied_to(options) if loaded else options

@@ -20,7 +20,7 @@ COLUMNS = "columns"
 LONG = "long"
 
 
-class Given(NamedTuple):
+class RowDefaults(NamedTuple):
     """What a command's options say of every row, in SI units."""
 
     T: float | None = None
@@ -116,7 +116,7 @@ class RowShape(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Column:
+class TableColumn:
     """A column that is in use."""
 
     position: int
@@ -133,11 +133,11 @@ class Column:
 @dataclass(frozen=True)
 class Schema:
     options: ReadingOptions
-    given: Given
+    given: RowDefaults
     layout: Layout
     labels: Labels
     shape: RowShape
-    columns: dict[int, Column]  # those in use, by position
+    columns: dict[int, TableColumn]  # those in use, by position
     water: int | None  # the one among them that tells of water which is in no analysis
     headings: dict[int, Heading]  # of every column that is understood
     statements: dict[int, Statements]  # behind each of those
@@ -155,13 +155,13 @@ class Schema:
     warnings: tuple[str, ...]
     questions: tuple[Question, ...]
 
-    def of_role(self, *roles: str) -> list[Column]:
+    def of_role(self, *roles: str) -> list[TableColumn]:
         return [column for column in self.columns.values() if column.heading.role in roles]
 
-    def column(self, role: str) -> Column | None:
+    def column(self, role: str) -> TableColumn | None:
         return next(iter(self.of_role(role)), None)
 
-    def amounts(self, trace: bool = False) -> list[Column]:
+    def amounts(self, trace: bool = False) -> list[TableColumn]:
         """Return the components that make up the fluid, or those that are left out as traces."""
         columns = self.of_role(COMPONENT)
         return [column for column in columns if column.heading.trace == trace and column.position != self.water]

@@ -254,7 +254,7 @@ def test_second_derivatives_at_the_edges():
 def test_the_uncertainty_key():
     assert (
         PropsSI("epsilon_uncertainty", "T", 300, "P", 5e6, "Methane")
-        == Fluid("Methane").state(T=300, p=5e6).uncertainty
+        == Fluid("Methane").state(T=[300], p=5e6).uncertainty[0]
     )
 
 

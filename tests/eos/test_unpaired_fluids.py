@@ -88,9 +88,8 @@ def test_a_state_with_no_backend_has_what_needs_none():
         _ = state.p
 
 
-def test_the_mass_density_is_coolprops_and_the_last_column():
+def test_the_mass_density_is_coolprops():
     expected = CP.PropsSI("Dmass", "T", 300, "P", 5e6, "Methane")
     assert Fluid("Methane").state(T=300, p=5e6).rho_mass == pytest.approx(expected, rel=1e-9)
     heading, row = run("batch", "-", "--fluid", "Methane", input="T [K],p [MPa]\n300,5\n").stdout.splitlines()
-    assert heading.endswith(",rho_kg_m3")
-    assert float(row.split(",")[-1]) == pytest.approx(expected, rel=1e-7)
+    assert float(row.split(",")[heading.split(",").index("rho_kg_m3")]) == pytest.approx(expected, rel=1e-7)

@@ -1,4 +1,4 @@
-"""PendingWarning when the user changes CoolProp's configuration or a binary pair, which makes our caches stale."""
+"""Notice when the user changes CoolProp's configuration or a binary pair, which makes our caches stale."""
 
 from __future__ import annotations
 
@@ -33,7 +33,8 @@ def notice_changes(traits: Traits, names: Names) -> None:
     questions, answers = _pair_questions(names)
     # Every call of a mixture pays for this, so the usual case is one pass of look-ups and nothing else.
     with suppress(ValueError, RuntimeError):
-        if _seen.get("configuration") == configuration and list(starmap(_PAIR_DATA, questions)) == answers:
+        is_same = _seen.setdefault("configuration", configuration) == configuration
+        if is_same and list(starmap(_PAIR_DATA, questions)) == answers:
             return
     now: dict[object, object] = {"configuration": configuration}
     now |= {pair: _pair_parameters(*pair) for pair in _pairs(names)}

@@ -6,7 +6,7 @@ import re
 
 from ..._base.errors import DielectricWarning, warn
 from ..read.chunk import Chunk, distinct
-from ..schema import Column, Schema
+from ..schema import Schema, TableColumn
 from ..words import vocabulary
 from ..words.headings import ALARM, QUALITY
 
@@ -37,7 +37,7 @@ class Flag:
     The status of something else, such as a pump, fails no row, and draws a warning only if it is bad.
     """
 
-    def __init__(self, schema: Schema, column: Column) -> None:
+    def __init__(self, schema: Schema, column: TableColumn) -> None:
         self._position, self._role = column.position, column.heading.role
         self._label = schema.labels.texts[column.position][:60]
         self._is_of_analyser = not vocabulary.ANALYSER.isdisjoint(vocabulary.words(self._label))

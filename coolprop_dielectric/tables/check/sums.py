@@ -11,7 +11,7 @@ from ..._base.arrays import Array
 from ...composition.analysis import ROUNDING
 from ...composition.names import LUMPS
 from ..read.chunk import Chunk
-from ..schema import Column
+from ..schema import TableColumn
 from ..words.amounts import SPELLINGS
 
 # The share of a column's rows that must point to it.
@@ -28,7 +28,7 @@ Objection = tuple[str, str, list[str]]
 class SumCheck:
     """Gathers evidence against each column, chunk by chunk. Arrays have a row for each column."""
 
-    def __init__(self, columns: list[Column], trusted: Collection[int]) -> None:
+    def __init__(self, columns: list[TableColumn], trusted: Collection[int]) -> None:
         notations = [column.notation for column in columns if column.notation]
         self._names = [column.heading.component for column in columns]
         self._is_bare = np.array([column.scale is None for column in columns])

@@ -14,7 +14,7 @@ from ...composition.analysis import MAX_COMPONENTS
 from ...composition.names import find_name
 from .. import molecules
 from ..questions import TOLERATED_EFFECT, Question, option
-from ..schema import Column
+from ..schema import TableColumn
 from ..words import amounts, headings, remarks, vocabulary
 from ..words.amounts import MASS, MOLE, VOLUME
 from ..words.headings import AMOUNT_UNIT, FLUID, Heading
@@ -56,7 +56,7 @@ def _take_analysis(described: Description) -> bool:
     of_units += [
         k for k in described.free() if described.words[k] & vocabulary.UNIT and described.words[k] <= _OF_THE_ANALYSIS
     ]
-    described.columns |= {k: Column(k, AMOUNT_UNIT) for k in of_units}
+    described.columns |= {k: TableColumn(k, AMOUNT_UNIT) for k in of_units}
     return any(not heading.trace for heading in best.values())
 
 
@@ -113,7 +113,7 @@ def _common_basis(described: Description, columns: dict[int, Heading]) -> str:
     return MASS
 
 
-def amount_column(described: Description, position: int, heading: Heading) -> Column:
+def amount_column(described: Description, position: int, heading: Heading) -> TableColumn:
     column = described.numbers(position, heading, heading.trace or described.given.undetected_as_zero)
     if heading.unit and (concentration := amounts.concentration(heading.unit)):
         return replace(column, scale=concentration[0] / molecules.of(heading.component).molar_mass)
@@ -137,7 +137,7 @@ def take_fluid_column(described: Description, beside_amounts: bool = False) -> i
         position = next(iter(_with_names(described, headed)), None)
     if position is not None:
         how = "the fluid, or the balance of the components" if beside_amounts else "the fluid"
-        described.take(Column(position, Heading(FLUID)), how)
+        described.take(TableColumn(position, Heading(FLUID)), how)
     return position
 
 

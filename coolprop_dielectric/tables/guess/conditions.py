@@ -6,7 +6,7 @@ from dataclasses import replace
 
 from .. import units
 from ..files.numbers import is_blank, readings
-from ..schema import Column
+from ..schema import TableColumn
 from ..words import amounts, headings, phases, remarks, vocabulary
 from ..words.headings import ALARM, DENSITY, DEW_POINT, HUMIDITY, IGNORED, PHASE, QUALITY, STATUS, Heading
 from . import components, quantities
@@ -38,7 +38,7 @@ def take_phase(described: Description) -> None:
             f"{described.listed(*positions)} could each be the phase", dict.fromkeys(positions, (PHASE,))
         )
     elif positions:
-        described.take(Column(positions[0], Heading(PHASE)), "the phase")
+        described.take(TableColumn(positions[0], Heading(PHASE)), "the phase")
 
 
 def _names_phases(described: Description, position: int) -> bool:
@@ -76,7 +76,7 @@ def take_water(described: Description, replaces_analysis: bool = False) -> None:
         described.water = column.position
 
 
-def _amount_of_water(described: Description, replaces_analysis: bool) -> Column | None:
+def _amount_of_water(described: Description, replaces_analysis: bool) -> TableColumn | None:
     named = {k: heading for k, heading in described.headings.items() if heading.is_component}
     has_others = any(heading.component != "Water" for heading in named.values())
     for k, heading in named.items():
@@ -104,7 +104,7 @@ def _of_this_fluid(described: Description, role: str, words: frozenset[str]) -> 
     return [k for k in headed if described.has_numbers(k)]
 
 
-def _humidity(described: Description) -> Column | None:
+def _humidity(described: Description) -> TableColumn | None:
     for k in _of_this_fluid(described, HUMIDITY, vocabulary.HUMIDITY):
         label = described.labels.texts[k]
         is_percent = "%" in label or "%" in "".join(described.sample[k]) or "pct" in described.words[k]
@@ -116,7 +116,7 @@ def _humidity(described: Description) -> Column | None:
     return None
 
 
-def _dew_point(described: Description) -> Column | None:
+def _dew_point(described: Description) -> TableColumn | None:
     for k in _of_this_fluid(described, DEW_POINT, vocabulary.DEW_POINT):
         if k not in described.chosen and described.words[k] & _HYDROCARBONS:
             continue
@@ -139,7 +139,7 @@ def take_flags(described: Description) -> None:
             roles[k] = _role_of_flag(described, k)
     for k, role in roles.items():
         if role:
-            described.take(Column(k, Heading(role)), _EFFECTS[role])
+            described.take(TableColumn(k, Heading(role)), _EFFECTS[role])
 
 
 def _role_of_flag(described: Description, position: int) -> str:

@@ -14,7 +14,7 @@ from ..files.source import ReadingOptions
 from ..files.text import Row
 from ..questions import Labels, Question, keys
 from ..read.chunk import Chunk
-from ..schema import Column, Given, Layout, RowShape, Schema, labels_of
+from ..schema import Layout, RowDefaults, RowShape, Schema, TableColumn, labels_of
 from ..words import amounts, headings, remarks, vocabulary
 from ..words.headings import IGNORED, Heading
 from ..words.meanings import Meanings, locate
@@ -41,7 +41,7 @@ class Head(NamedTuple):
 class Description:
     """A purpose takes the columns that it needs. Questions are gathered, so that one run asks them all."""
 
-    def __init__(self, head: Head, options: ReadingOptions, given: Given, meanings: Meanings) -> None:
+    def __init__(self, head: Head, options: ReadingOptions, given: RowDefaults, meanings: Meanings) -> None:
         self.head, self.options, self.given, self.meanings = head, options, given, meanings
         self.words = [set(vocabulary.words(label)) for label in head.header]
         self._usual_width = _usual_width(head)
@@ -52,7 +52,7 @@ class Description:
         self.headings = {k: heading for k, said in self.statements.items() if (heading := said.heading())}
         self.marks = Marks.of(self.sample, self.headings, head.file_delimiter, options.decimal)
 
-        self.columns: dict[int, Column] = {}
+        self.columns: dict[int, TableColumn] = {}
         self.notes, self.warnings = [*head.layout.notes], list[str]()
         self.questions = [*head.questions]
         # The roles and the components that the purpose looked for.
@@ -104,18 +104,18 @@ class Description:
             answers, advice = dict.fromkeys(answers, (IGNORED,)), "drop one"
         self.ask(f"{text}; {advice}", answers)
 
-    def take(self, column: Column, how: str) -> None:
+    def take(self, column: TableColumn, how: str) -> None:
         self.columns[column.position] = column
         self.notes.append(f"column {self.listed(column.position)}: {how}")
 
-    def numbers(self, position: int, heading: Heading, undetected_as_zero: bool = False) -> Column:
+    def numbers(self, position: int, heading: Heading, undetected_as_zero: bool = False) -> TableColumn:
         """Return the column with the way that its numbers are written, and ask if that is open."""
         label = self.head.header[position][:60] or f"column {position + 1}"
         takes_percent = heading.role in (headings.COMPONENT, headings.HUMIDITY)
         notation, question = self.marks.notation(label, self.sample[position], takes_percent)
         if question and not any(asked.setting == question.setting for asked in self.questions):
             self.add(question)
-        return Column(position, heading, replace(notation, undetected_as_zero=undetected_as_zero))
+        return TableColumn(position, heading, replace(notation, undetected_as_zero=undetected_as_zero))
 
     def free(self) -> list[int]:
         """Return the columns that neither the user nor the purpose has given a meaning."""

@@ -12,7 +12,7 @@ from ...catalogue import registry
 from ...composition.names import find_name
 from ..files.source import ReadingOptions
 from ..questions import option
-from ..schema import Given, Schema
+from ..schema import RowDefaults, Schema
 from ..words import amounts, headings
 from ..words.headings import CAPACITANCE, EPSILON, IGNORED, Heading, P
 from ..words.meanings import Meanings
@@ -31,7 +31,7 @@ class Purpose(NamedTuple):
     is_laboratory: bool = False
 
 
-def guess(head: Head, options: ReadingOptions, given: Given, meanings: Meanings, purpose: Purpose) -> Schema:
+def guess(head: Head, options: ReadingOptions, given: RowDefaults, meanings: Meanings, purpose: Purpose) -> Schema:
     described = Description(head, options, given, meanings)
     purpose.choose(described)
     conditions.take_flags(described)

@@ -8,7 +8,7 @@ from dataclasses import replace
 
 from .. import units
 from ..questions import Question, option
-from ..schema import Column
+from ..schema import TableColumn
 from ..words import headings, places, row_units, vocabulary
 from ..words.headings import BY_UNIT, CAPACITANCE, EPSILON, KINDS, NAMES, SOUND, Heading, P, T, find_unit
 from ..words.meanings import DIMENSIONLESS, JOINT
@@ -160,13 +160,13 @@ def _unknown_unit(described: Description, position: int, role: str = "") -> str 
     )
 
 
-def take(described: Description, position: int) -> Column:
+def take(described: Description, position: int) -> TableColumn:
     """Take a column of T, p, ε or another reading, and say how it is read."""
     heading = described.headings[position]
     column = replace(described.numbers(position, heading), unit=_with_stated_datum(described, position))
     if beside := row_units.unit_columns(position, described.words, described.headings, described.sample):
         for k in beside:
-            described.columns[k] = Column(k, Heading(headings.UNIT, component=heading.role))
+            described.columns[k] = TableColumn(k, Heading(headings.UNIT, component=heading.role))
         column = replace(column, unit_columns=tuple(beside))
         described.take(column, f"{NAMES[heading.role]}, in each row as {described.listed(*beside)} says")
         return column

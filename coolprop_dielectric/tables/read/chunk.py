@@ -14,7 +14,7 @@ from .. import units
 from ..files.numbers import is_number, with_unit
 from ..files.text import Row
 from ..questions import tell
-from ..schema import Column, RowShape, Schema
+from ..schema import RowShape, Schema, TableColumn
 from ..words import headings
 from ..words.row_units import row_unit
 from .arrange import too_short
@@ -90,7 +90,7 @@ class Reading(NamedTuple):
     has_datum: Mask  # where a pressure is said to be gauge or absolute
 
 
-def quantity(chunk: Chunk, column: Column, atmosphere: float = units.STANDARD_ATMOSPHERE) -> Reading:
+def quantity(chunk: Chunk, column: TableColumn, atmosphere: float = units.STANDARD_ATMOSPHERE) -> Reading:
     assert column.notation is not None
     cells, unit_cells = chunk.cells[column.position], {k: chunk.cells[k] for k in column.unit_columns}
     if column.position in unit_cells:
@@ -126,7 +126,7 @@ def state_quantity(chunk: Chunk, schema: Schema, role: str) -> Reading:
     return constant(chunk, given)
 
 
-def amount(chunk: Chunk, column: Column, blank: float | None = None) -> tuple[Array, Array]:
+def amount(chunk: Chunk, column: TableColumn, blank: float | None = None) -> tuple[Array, Array]:
     """Return the numbers, and the fraction that one of each is, or NaN. A percent sign overrules the heading."""
     assert column.notation is not None
     cells, scales = chunk.cells[column.position], np.full(chunk.size, column.scale or np.nan)
@@ -136,7 +136,7 @@ def amount(chunk: Chunk, column: Column, blank: float | None = None) -> tuple[Ar
     return values.copy(), scales
 
 
-def clear_baseline(chunk: Chunk, column: Column, values: Array, scales: Array) -> None:
+def clear_baseline(chunk: Chunk, column: TableColumn, values: Array, scales: Array) -> None:
     """Set the slightly negative amounts to zero. Their rows fail, unless the user has said that they are none."""
     assert column.notation is not None
     is_slight = (values < 0) & (values * scales >= -_BASELINE)
