@@ -38,7 +38,8 @@ _UNDECODED = re.compile("[\udc80-\udcff]")
 def text_rows(stream: IO[bytes], head: bytes, encoding: str | None, delimiter: str | None) -> tuple[Iterator[Row], str]:
     """Return the rows and their delimiter."""
     lines = _lines(stream, head, encoding)
-    sample, characters = [], 0
+    sample: list[str] = []
+    characters = 0
     while len(sample) < _SAMPLE_LINES and characters < _SAMPLE_CHARACTERS and (line := next(lines, None)) is not None:
         sample.append(line)
         characters += len(line)
