@@ -20,7 +20,7 @@ if TYPE_CHECKING:
     from .fluid import Fluid
     from .props.abstract_state import permittivity
     from .props.propssi import PropsSI
-    from .state import State
+    from .state import PhaseState, State
 
     __version__: str
 
@@ -30,6 +30,7 @@ __all__ = [
     "EstimateWarning",
     "Fluid",
     "FluidInfo",
+    "PhaseState",
     "PropsSI",
     "RangeWarning",
     "State",
@@ -49,7 +50,7 @@ _MODULES = {
     ".fluid": ("Fluid",),
     ".props.abstract_state": ("permittivity",),
     ".props.propssi": ("PropsSI",),
-    ".state": ("State",),
+    ".state": ("PhaseState", "State"),
 }
 
 

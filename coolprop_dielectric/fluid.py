@@ -19,6 +19,7 @@ from ._base.arrays import Array, Mask
 from ._base.uncertainty import Value
 from ._migrations import refuse_task, upgraded_fluid
 from .catalogue import registry
+from .eos.traits import INCOMP
 from .solver import lazy_analyses, pickling, scalar
 from .solver.arguments import imposed_phase, in_si, plain_fluid, require_gas, two_inputs
 from .solver.inputs import Given
@@ -61,13 +62,15 @@ class Fluid(Generic[Value]):
             arrays, or be a pandas or polars frame, for a composition that varies from state to state. Dask's
             arrays and frames stay lazy. One of CoolProp's `AbstractState`s gives its composition and its backend.
         backend: The equation of state: "HEOS" (the default), "GERG2008", another of CoolProp's, or "PCPSAFT".
+            Liquids that CoolProp lacks get "LIQUIDS", in which volumes add.
         mixing: "harvey-prausnitz-debye", "harvey-prausnitz", "bruggeman", "dilute-polar", "oster" or "bottcher".
         model: The name of a pure-fluid model, or a dict of such names by component.
         substitutes: What to count a name as, such as ``{"C6+": {"C6": 60, "C7": 30, "C8": 10}}``.
         trace_limit: The largest mole fraction that may get a stand-in where the backend cannot pair it.
         interpolate: False flashes every state of a large array, instead of using checked density series.
         binary_parameters: False leaves the pair files' parameters out of the mixing rule.
-        basis: "mass" takes the fractions as by mass. `composition` is by moles in either case.
+        basis: "mass" takes the fractions as by mass, and "volume" as the pure liquids' volumes at 20 °C before
+            mixing. `composition` is by moles in any case.
         normalise: True takes fractions with any positive sum.
 
     Raises:
@@ -151,7 +154,7 @@ class Fluid(Generic[Value]):
         return mass
 
     def __repr__(self) -> str:
-        if self._setup.traits.is_incompressible and (name := self._setup.composition.blend):
+        if self._setup.traits is INCOMP and (name := self._setup.composition.blend):
             # Solutions of the same components differ in density, so the name must show.
             return f"<Fluid INCOMP::{name} {self.composition!r}, mixing={self.mixing!r}>"
         return f"Fluid({self.composition!r}, backend={self.backend!r}, mixing={self.mixing!r})"
@@ -343,7 +346,7 @@ class Fluid(Generic[Value]):
         """
         inputs, imposed = two_inputs(T=T, p=p, rho=rho, Q=Q, epsilon=epsilon), imposed_phase(phase)
         if fields := scalar.state_fields(self._setup, inputs, imposed):
-            return State(*fields)
+            return states.of_plain_fields(*fields)
         names = self._setup.composition.names
         if not self._setup.composition.shape and all(map(_is_single_number, inputs.values())):
             return _tasks.single_state(self._setup, Given(inputs, imposed))

@@ -5,10 +5,14 @@ from __future__ import annotations
 import inspect
 import math
 from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, Generic
+
+import numpy as np
 
 from ._migrations import upgraded_state
 from .solver.quantities import TABLE, mole_fraction
+from .solver.shares import KINDS, PHASE_TABLE, phase_fraction
 from .solver.solved_states import Needs, Quantity
 
 # The defaults let a bare `State` pass a strict checker; typing has them from Python 3.13.
@@ -24,6 +28,10 @@ else:
     Number, Flag, Text = TypeVar("Number"), TypeVar("Flag"), TypeVar("Text")
 
 _COMPOSITIONS = {"composition_vapor": Needs.VAPOR, "composition_liquid": Needs.LIQUID}
+_LIQUIDS = ("organic", "aqueous")
+# The vapour's fields that the flat ones serve for.
+_FLAT = ("epsilon", "uncertainty", "rho", "composition")
+_PHASE_FIELDS = [(kind, field) for kind, field in PHASE_TABLE if kind in _LIQUIDS or field not in _FLAT]
 
 
 class _NoValue(ValueError, AttributeError):
@@ -40,8 +48,46 @@ class _Shared(dict[str, Any]):
         return dict, (self.copied(),)
 
 
+@dataclass(frozen=True, kw_only=True)
+class PhaseState(Generic[Number]):
+    """One of a `State`'s phases, in SI units. In an array, a state that lacks it has NaN, and shares of 0.
+
+    Attributes:
+        epsilon: Its static relative permittivity.
+        uncertainty: The standard uncertainty of `epsilon`.
+        rho: Its molar density, mol/m³.
+        rho_mass: Its mass density, kg/m³.
+        composition: Its mole fractions, by component.
+        mole_fraction: Its share of the whole fluid's moles.
+        volume_fraction: Its share of the whole fluid's volume.
+
+    >>> from coolprop_dielectric import Fluid
+    >>> water = Fluid({"Methane": 95, "Water": 5}).state(T=300, p=7e6).phases["aqueous"]
+    >>> round(water.epsilon, 1), round(water.mole_fraction, 4), round(water.volume_fraction, 4)
+    (77.5, 0.0494, 0.003)
+    """
+
+    epsilon: Number
+    uncertainty: Number
+    rho: Number
+    rho_mass: Number
+    composition: dict[str, Number]
+    mole_fraction: Number
+    volume_fraction: Number
+
+
+class _SharedPhases(_Shared):
+    """Each phase's fields, which may still be views."""
+
+    def copied(self) -> dict[str, Any]:
+        return {
+            kind: PhaseState(**_Shared(fields).copied() | {"composition": _Shared(fields["composition"]).copied()})
+            for kind, fields in self.items()
+        }
+
+
 class _CopiedWhenRead:
-    """The two compositions are half of a long log's `State`, and are seldom read."""
+    """The compositions and the phases are most of a long log's `State`, and are seldom read."""
 
     def __init__(self, name: str) -> None:
         self._name = name
@@ -111,13 +157,18 @@ class State(Generic[Number, Flag, Text]):
     """Mole fractions of the vapour, by component."""
     composition_liquid: dict[str, Number]
     """Mole fractions of the liquid, by component."""
+    phases: dict[str, PhaseState[Number]]
+    """Each phase whole, under "vapor", "organic" and "aqueous". A single state has only those that are there.
+
+    A supercritical fluid is the "vapor".
+    """
 
     def __init__(self, values: Mapping[str, Any], missing: Mapping[str, str]) -> None:
         self.__dict__.update({name: value for name, value in values.items() if name not in missing})
         self._missing = dict(missing)
 
     def __setstate__(self, saved: dict[str, Any]) -> None:
-        vars(self).update(upgraded_state(saved, _FIELDS))
+        vars(self).update(upgraded_state(saved, [*_FIELDS, "phases"]))
 
     # A type checker that saw this would accept any misspelt field.
     if not TYPE_CHECKING:
@@ -172,29 +223,35 @@ class State(Generic[Number, Flag, Text]):
         return self.to_dict()[key]
 
 
-_FIELDS = [name for name in inspect.get_annotations(State) if name not in _COMPOSITIONS]
-for _name in _COMPOSITIONS:
+_FIELDS = [name for name in inspect.get_annotations(State) if name not in (*_COMPOSITIONS, "phases")]
+for _name in (*_COMPOSITIONS, "phases"):
     setattr(State, _name, _CopiedWhenRead(_name))
 # Pickles then name the class's public home.
-State.__module__ = "coolprop_dielectric"
+State.__module__ = PhaseState.__module__ = "coolprop_dielectric"
 
 
 def quantities(components: Iterable[str]) -> list[Quantity]:
-    """Return what a `State` holds: its fields, then each phase's mole fractions."""
+    """Return what a `State` holds: its fields, then the two compositions, then its phases."""
     rows = list(enumerate(components))
     fractions = [
         mole_fraction(f"{name}:{each}", side, row) for name, side in _COMPOSITIONS.items() for row, each in rows
     ]
-    return [*(TABLE[name] for name in _FIELDS), *fractions]
+    phases = [PHASE_TABLE[key] for key in _PHASE_FIELDS]
+    phases += [phase_fraction(kind, each, row) for kind in _LIQUIDS for row, each in rows]
+    return [*(TABLE[name] for name in _FIELDS), *fractions, *phases]
 
 
 def with_own_memory(columns: Sequence[Any], inputs: Sequence[Any], is_eager: bool) -> list[Any]:
     """Return the `quantities`' arrays, sharing memory neither with the inputs nor with each other.
 
-    An eager `State` copies its mole fractions itself, when they are read.
+    An eager `State` copies its mole fractions and phases itself, when they are read.
     """
     arrays = list(columns)
     for k, array in enumerate(arrays[: len(_FIELDS) if is_eager else None]):
+        # A phase that no state has takes no memory, and cannot be written to.
+        is_constant = k >= len(_FIELDS) and array.size > 1 and not any(array.strides)
+        if is_constant and (np.isnan(array[0]) or array[0] == 0):
+            continue
         if not array.flags.owndata or any(array is other for other in (*inputs, *arrays[:k])):
             arrays[k] = array.copy()
     return arrays
@@ -205,5 +262,20 @@ def assemble(components: Iterable[str], values: Iterable[Any], reasons: Iterable
     names, remaining = list(components), iter(values)
     fields = {name: next(remaining) for name in _FIELDS}
     fields |= {name: _Shared({each: next(remaining) for each in names}) for name in _COMPOSITIONS}
+    phases: dict[str, dict[str, Any]] = {kind: {} for kind in KINDS}
+    phases["vapor"] |= {field: fields[f"{field}_vapor"] for field in _FLAT}
+    for kind, field in _PHASE_FIELDS:
+        phases[kind][field] = next(remaining)
+    for kind in _LIQUIDS:
+        phases[kind]["composition"] = {each: next(remaining) for each in names}
     owners = [*_FIELDS, *(name for name in _COMPOSITIONS for _ in names)]
-    return State(fields, {name: reason for name, reason in zip(owners, reasons, strict=False) if reason})
+    owners += ["phases" if field == "mole_fraction" else "" for _, field in _PHASE_FIELDS]
+    missing = {name: reason for name, reason in zip(owners, reasons, strict=False) if name and reason}
+    if isinstance(fields["T"], float):
+        phases = {kind: phase for kind, phase in phases.items() if not math.isnan(phase["rho"])}
+    return State(fields | {"phases": _SharedPhases(phases)}, missing)
+
+
+def of_plain_fields(values: dict[str, Any], missing: dict[str, str]) -> State:
+    """Return a single `State`, whose phases are given as dicts."""
+    return State(values | {"phases": _SharedPhases(values["phases"])}, missing)

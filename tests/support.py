@@ -44,8 +44,10 @@ GERG_COMPONENTS = [
     "H2",
     "CO",
 ]
-PURE_FLUIDS = [fluid for fluid in available_fluids() if fluid.model != "blend"]
-MODELS = [record for fluid in shipped().fluids.values() for record in fluid.models.values()]
+# The liquids with no equation of state, and the other fluids, whose models reach from the gas to the liquid.
+LIQUIDS = [fluid for fluid in available_fluids() if fluid.model == "liquid"]
+PURE_FLUIDS = [fluid for fluid in available_fluids() if fluid.model not in ("blend", "liquid")]
+MODELS = [record for fluid in PURE_FLUIDS for record in shipped().fluids[fluid.name].models.values()]
 
 # With T and a density, either imposed phase gives the model's own value, also inside the two-phase region.
 HOMOGENEOUS = "gas"

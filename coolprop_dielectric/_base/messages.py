@@ -111,7 +111,14 @@ class Fault(Enum):
     NO_EQUATION = Sentence("CoolProp has no equation of state for {name}")
     FLUID_NOT_IN_BACKEND = Sentence("the {backend} backend does not have {name}{detail}")
     NO_PAIR = Sentence("the {backend} backend has no binary pair for {first} + {second}")
-    PAIR_MATTERS = Sentence("{lacking}, and estimates it only for a thin gas at T, p or a density")
+    PAIR_MATTERS = Sentence(
+        "{lacking}. Without that pair only a thin gas and a liquid well below its boiling point can be calculated, "
+        "from T and p, and this state is neither"
+    )
+    INPUTS_NEED_COOLPROP = Sentence(
+        _NO_STATE + "CoolProp lacks a pair of these components, and only it takes these inputs",
+        choice="Give T or P with Q, a density or an entropy, or P with an energy",
+    )
     NO_SUCH_OUTPUT = Sentence("CoolProp cannot give {key}: {detail}")
 
     # A backend has the fluid, but not in this state.
@@ -126,6 +133,26 @@ class Fault(Enum):
         "the density of {solute} above {percent:g} % by mass is known from {low:.5g} to {high:.5g} K, not at {T:.6g} K"
     )
     CONCENTRATED_MAY_BOIL = Sentence("{solute} above {percent:g} % by mass may boil at {T:.6g} K below {p:.3g} Pa")
+    LIQUID_INPUTS = Sentence(
+        "these liquids have no equation of state, and so no energy", choice="give T with p, a density or Q = 0"
+    )
+    LIQUID_HAS_NO_VAPOR = Sentence("this fluid is known only as a liquid", choice="give Q = 0, or T and p")
+    NO_BUBBLE_PRESSURE = Sentence("the pressure at which this liquid boils is not known", choice="give T and p")
+    NO_LIQUID_VOLUME = Sentence(
+        "{name} is a gas, or nearly so, above {hottest:.5g} K, and no equation of state has it with the other "
+        "components",
+        "leave it out if it is only dissolved",
+    )
+    SOLUTE_INPUTS = Sentence("a stream with a glycol or a salt is calculated only from T and p")
+    SOLUTE_OUTSIDE_WATER = Sentence(
+        "a gas or an oil cannot hold this glycol or salt, which stays in an aqueous liquid",
+        choice="Impose no phase, and ask for epsilon_vapor or epsilon_organic",
+    )
+    SOLUTE_WITHOUT_WATER = Sentence(
+        "at {T:.6g} K and {p:.6g} Pa water would boil, or there are two oily liquids, so the liquid that holds the "
+        "glycol or salt cannot be calculated"
+    )
+    LIQUID_TOO_COMPRESSED = Sentence("a liquid with no equation of state is known only up to {p:g} Pa", _CHECK_UNITS)
     NO_MOLAR_QUALITY = Sentence("no vapour fraction by moles was found that gives this one by mass")
     UNSEEN_SPLIT = Sentence("the state is two-phase, which {backend} misses in this CoolProp", _USE_HEOS)
     TOO_ROUGH_FOR_DENSITY = Sentence("{backend} takes this density for two phases, but is too rough to tell")
@@ -135,6 +162,22 @@ class Fault(Enum):
     SOLID = Sentence(
         "at {T:.6g} K and {p:.6g} Pa {name} is a solid" + _NO_SOLIDS,
         choice="For the supercooled liquid, impose the liquid phase",
+    )
+    MAY_CRYSTALLISE = Sentence(
+        "at {T:.6g} K {name} may freeze out of this mixture" + _NO_SOLIDS,
+        choice="If you know that it stays dissolved, impose the liquid phase",
+    )
+    BOILS = Sentence(
+        "at {T:.6g} K this liquid boils below {boiling:.4g} Pa, and p is {p:.6g} Pa. Its vapour is not known here",
+        choice="For the superheated liquid, impose the liquid phase",
+    )
+    MAY_BOIL = Sentence(
+        "at {T:.6g} K this liquid may boil below {boiling:.3g} Pa, and p is {p:.6g} Pa",
+        choice="If you know that it does not, impose the liquid phase",
+    )
+    PRESUMED_SPLIT = Sentence(
+        "{first} and {second} are so unlike that they probably mix only in part",
+        choice="If you know that they are one liquid, impose the liquid phase",
     )
     ICE = Sentence(
         "at {T:.6g} K and {p:.6g} Pa the water would be ice" + _NO_SOLIDS,
@@ -187,6 +230,17 @@ class Fault(Enum):
     BELOW_FITTED_DENSITIES = Sentence(
         "{name}'s model {model!r} was fitted from {lowest:g} mol/m3 up, and means nothing in so thin a fluid",
         "choose another with model=",
+    )
+    NOT_THE_LIQUIDS_DENSITY = Sentence(
+        "{name} is known only as a liquid, and {rho:.6g} mol/m3 is far from a liquid's density at {T:.6g} K",
+        _CHECK_UNITS,
+    )
+    FAR_FROM_LIQUIDS_DATA = Sentence(
+        "the permittivity of {name} is known from {low:.5g} to {high:.5g} K, with its extrapolation, not at {T:.6g} K"
+    )
+    TOO_MUCH_SALT = Sentence("the water holds more salt than its model is good for, which is {limits}")
+    SALT_BESIDE_SOLVENT = Sentence(
+        "there are no data on the permittivity of salt water with {name} in it", "leave one of them out"
     )
     NO_PHYSICAL_VALUE = Sentence("the model gives no physical permittivity at this state")
     NO_PURE_STATE = Sentence(
@@ -254,7 +308,7 @@ class Advice(Enum):
     USE_HEOS = _USE_HEOS
     OTHER_BACKENDS = "You can {ways}"
     USE_BACKEND = "use backend={backend!r}"
-    USE_INCOMP = "use backend='INCOMP' for the liquid"
+    USE_FOR_LIQUID = "use backend={backend!r} for the liquid"
     USE_CUBIC = "use backend='PR', whose liquids are about 20 % uncertain"
 
     def text(self, **numbers: Any) -> str:
@@ -267,6 +321,15 @@ class WarningText(Enum):
     ESTIMATED_MODEL = "the permittivity of {names} is estimated from molecular data; Fluid.state gives the uncertainty"
     ESTIMATED_PAIR = (
         "{lacking}. It is estimated, which puts the density at a given pressure in doubt by up to {percent:.2g} %; the "
+        "uncertainty includes that"
+    )
+    ESTIMATED_FAMILY_PAIR = "{lacking}. It is estimated from pairs of its kind; the uncertainty includes that"
+    ONE_LIQUID_ASSUMED = (
+        "it is not known whether {first} and {second} mix at this temperature, so one liquid was assumed. If you know "
+        "that they do, impose the liquid phase"
+    )
+    UNTESTED_SALT = (
+        "at {T:.6g} K this salt water is beyond the temperatures and concentrations at which its model was tested; the "
         "uncertainty includes that"
     )
     STAND_IN = (
@@ -294,6 +357,10 @@ class WarningText(Enum):
     BEYOND_MODEL = (
         "{T:.6g} K and {rho:.6g} mol/m3{count} is outside the range of {name}'s {model} model, {T_min:g} to {T_max:g} "
         "K and {rho_min:g} to {rho_max:g} mol/m3 when pure; the value is an extrapolation"
+    )
+    BEYOND_LIQUIDS_DATA = (
+        "{T:.6g} K{count} is outside the range of {name}'s model, {T_min:g} to {T_max:g} K; the value is an "
+        "extrapolation"
     )
     OVERSTATED_SOLUTE = (
         "at {T:.6g} K and {rho:.6g} mol/m3 the harvey-prausnitz rule overstates a polar solute, and so epsilon - 1 by "

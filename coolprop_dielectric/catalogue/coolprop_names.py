@@ -50,3 +50,15 @@ def molar_mass(name: str) -> float:
     from CoolProp import CoolProp as CP
 
     return CP.PropsSI("molar_mass", name) if name in fluid_spellings() else 0.0
+
+
+@clearable
+@cache
+def saturated_liquid(name: str, T: float) -> tuple[float, float]:
+    """Return a fluid's molar volume and its pressure there; zeros if CoolProp has no such liquid."""
+    from CoolProp import CoolProp as CP
+
+    try:
+        return 1 / CP.PropsSI("Dmolar", "T", T, "Q", 0, name), CP.PropsSI("P", "T", T, "Q", 0, name)
+    except ValueError:
+        return 0.0, 0.0

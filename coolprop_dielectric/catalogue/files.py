@@ -15,11 +15,18 @@ from .._base.errors import suggestion
 from .._base.files import replacing
 from .._base.text import decoded
 from .._base.uncertainty import principal_axes
+from ..models import liquid, salt
+from ..models.polarization import CM3
 from .records import FluidRecord, ModelRecord
 
 # What is written here, and the newest that is read.
 FORMAT_VERSION = 4
 MAX_FILE_BYTES = 1_000_000
+# What a liquid's file may give, in kg/m³. Beyond that a unit has slipped.
+_LIQUID_DENSITIES = (50.0, 6000.0)
+_LIQUID_PERMITTIVITIES = (1.02, 500.0)
+# The highest Clausius–Mossotti function of a liquid's refractive index.
+_MOST_REFRACTION = 0.6
 
 
 class FieldError(ValueError):
@@ -64,14 +71,63 @@ def check_document(document: Any) -> None:
         total = sum(document["blend"]["mole_fractions"].values())
         if abs(total - 1) > 1e-4:
             raise FieldError(["blend", "mole_fractions"], f"they sum to {total:.6g}, not 1")
+    if (density := document.get("liquid_density")) and density["T_min_K"] > density["T_max_K"]:
+        raise FieldError(["liquid_density", "T_min_K"], "is above T_max_K")
     if "models" not in document:
         return
+    _check_parts(document)
     record = FluidRecord.from_json(document, document["name"])
     if record.default_model not in record.models:
         raise FieldError(["default_model"], f"{record.default_model!r} is not one of {list(record.models)}")
     for model in record.models.values():
-        _check_uncertainty(model)
-        _check_model(model)
+        check_model(model)
+
+
+def _check_parts(document: Any) -> None:
+    """Which fields a file needs depends on the kinds of its models."""
+    kinds = {block["kind"] for block in document["models"].values()}
+    needed = {"molar_mass": kinds & {liquid.KIND, salt.KIND}, "liquid_density": kinds & {liquid.KIND}}
+    needed["characteristic_volume"] = kinds - {liquid.KIND, salt.KIND}
+    for field, users in needed.items():
+        if users and field not in document:
+            raise FieldError([field], f"is required for a model of the kind {min(users)!r}")
+    boiling, melting = document.get("boiling_point", {}), document.get("melting_point", {})
+    if boiling.get("C_K", 0.0) > boiling.get("T_K", math.inf) / 2:
+        raise FieldError(["boiling_point", "C_K"], "is above half of T_K")
+    if melting.get("T_K", 0.0) > boiling.get("T_K", math.inf):
+        raise FieldError(["melting_point", "T_K"], "is above the boiling point")
+
+
+def check_model(record: ModelRecord) -> None:
+    """Catch slips of sign or unit that the schema cannot see."""
+    if record.block["range"]["T_min_K"] > record.block["range"]["T_max_K"]:
+        raise FieldError(["models", record.name, "range", "T_min_K"], "is above T_max_K")
+    if record.is_liquid:
+        _check_liquid(record)
+    elif not record.is_salt:
+        _check_uncertainty(record)
+        _check_correlation(record)
+
+
+def _check_liquid(record: ModelRecord) -> None:
+    path, span, coefficients = ["models", record.name], record.block["range"], record.block["coefficients"]
+    T = np.linspace(span["T_min_K"], span["T_max_K"], 33)
+    with np.errstate(all="ignore"):
+        density = record.component.density.at(T)
+        epsilon = np.polynomial.polynomial.polyval(T - liquid.T_MIXED, coefficients["epsilon"])
+    for field, what, values, (low, high) in (
+        (["liquid_density", "coefficients"], "a density in kg/m3", density, _LIQUID_DENSITIES),
+        ([*path, "coefficients", "epsilon"], "a permittivity", epsilon, _LIQUID_PERMITTIVITIES),
+    ):
+        if (is_odd := ~((values >= low) & (values <= high))).any():
+            raise FieldError(
+                field,
+                f"they give {values[is_odd][0]:.5g} at {T[is_odd][0]:.5g} K, and a liquid has {what} from {low:g} to "
+                f"{high:g}. They are of a polynomial in T - {liquid.T_MIXED} K, from the constant term up",
+            )
+    assert record.component.molar_mass
+    if coefficients.get("A", 0.0) * CM3 * density.max() / record.component.molar_mass > _MOST_REFRACTION:
+        raise FieldError([*path, "coefficients", "A"], "is too large for the liquid's molar volume; it is in cm3/mol")
 
 
 def _check_uncertainty(model: ModelRecord) -> None:
@@ -123,7 +179,7 @@ def _schema(kind: str) -> Any:
 
 def units_of(kind: str) -> dict[str, str]:
     """Return the units that the schema fixes for a kind of model."""
-    cases = _schema("fluid")["$defs"]["model"]["allOf"]
+    cases = _schema("fluid")["$defs"]["correlation"]["allOf"]
     case = next(case for case in cases if case["if"]["properties"]["kind"]["const"] == kind)
     return {name: unit["const"] for name, unit in case["then"]["properties"]["units"]["properties"].items()}
 
@@ -162,11 +218,8 @@ def _leaves(node: Any, path: tuple[object, ...]) -> Iterator[tuple[tuple[object,
         yield path, node
 
 
-def _check_model(record: ModelRecord) -> None:
-    """Catch slips of sign or unit that the schema cannot see."""
+def _check_correlation(record: ModelRecord) -> None:
     path, limits = ["models", record.name], record.range
-    if limits.T_min > limits.T_max:
-        raise FieldError([*path, "range", "T_min_K"], "is above T_max_K")
     if limits.rho_min >= limits.rho_max:
         raise FieldError([*path, "range", "rho_min_mol_m3"], "is not below rho_max_mol_m3")
     if stored := record.block.get("covariance"):

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
-from .records import FluidRecord
+from .records import FluidRecord, ModelRecord
 from .registry import Catalogue, current
 
 _QUALITIES = ("reference", "fitted", "estimated")
@@ -49,6 +49,8 @@ class FluidInfo:
 def available_fluids() -> list[FluidInfo]:
     """List the fluids that have a permittivity model, those from `load_fluids` included.
 
+    Salts, and the further liquids of the `liquids` extra, are not listed.
+
     Returns:
         A `FluidInfo` for each, in order of name. Ranges are in K and mol/m³.
 
@@ -56,7 +58,8 @@ def available_fluids() -> list[FluidInfo]:
     [('harvey-lemmon', 'reference')]
     """
     catalogue = current()
-    return [_describe(catalogue, catalogue.fluids[name]) for name in sorted(catalogue.fluids, key=str.lower)]
+    names = [name for name, fluid in catalogue.fluids.items() if fluid.components or not fluid.default.is_salt]
+    return [_describe(catalogue, catalogue.fluids[name]) for name in sorted(names, key=str.lower)]
 
 
 def _describe(catalogue: Catalogue, fluid: FluidRecord) -> FluidInfo:
@@ -71,9 +74,14 @@ def _describe(catalogue: Catalogue, fluid: FluidRecord) -> FluidInfo:
         model=fluid.default_model or "blend",
         models=tuple(fluid.models),
         quality=max((record.quality for record in records), key=_QUALITIES.index),
-        T_min=max(record.range.T_min for record in records),
+        T_min=max(map(_coldest, records)),
         T_max=min(record.range.T_max for record in records),
-        rho_max=min(record.range.rho_max * (record.volume / volume) for record in records),
+        rho_max=min(record.range.rho_max * (record.volume / volume) for record in records if not record.is_salt),
         source=source["citation"],
         doi=source.get("doi", ""),
     )
+
+
+def _coldest(record: ModelRecord) -> float:
+    """A liquid's model reaches below its melting point, for its mixtures."""
+    return max(record.range.T_min, *record.component.melting[:1], 0.0) if record.is_liquid else record.range.T_min

@@ -16,6 +16,7 @@ from typing import Any
 from .._base.caches import clearable
 from .._base.errors import DielectricWarning, similar, warn
 from .._base.lazy import lazy
+from ..models import liquid
 from ..models.base import Block
 from . import coolprop_names
 from .files import read_fluid_file
@@ -60,12 +61,15 @@ class Catalogue:
         document = read_fluid_file(path)
         if "pair" in document:
             return self._with_pair(path, document)
-        name = self.name(document["name"]) or document["name"].strip()
+        # A liquid's file stands by itself, so CoolProp is not loaded to ask what it calls the fluid.
+        is_liquid = any(block["kind"] == liquid.KIND for block in document.get("models", {}).values())
+        known_as = self.own_name if is_liquid else self.name
+        name = known_as(document["name"]) or document["name"].strip()
         earlier = self.fluids.get(name)
         record = FluidRecord.from_json(document, name, earlier.component if earlier else None)
         for field, spellings in (("aliases", record.aliases), ("cas", [record.cas] if record.cas else [])):
             for spelling in spellings:
-                if (owner := self.name(spelling)) not in (None, name):
+                if (owner := known_as(spelling)) not in (None, name):
                     raise ValueError(f"{path}: field '{field}': {spelling!r} already means {owner}")
         if earlier:
             if bool(earlier.components) != bool(record.components):

@@ -89,9 +89,9 @@ atmosphere = click.option(
 phase = click.option("--phase", type=click.Choice(["gas", "liquid"]), help="Impose a phase that you know.")
 basis = click.option(
     "--basis",
-    type=click.Choice(["mole", "mass"]),
+    type=click.Choice(["mole", "mass", "volume"]),
     default="mole",
-    help="What amounts are by.  [default: as stated, or mole]",
+    help="What amounts are by. Volumes are the pure liquids', before mixing.  [default: as stated, or mole]",
 )
 # These reach a command as the keyword arguments of Fluid.
 fluid_options = stack(

@@ -88,7 +88,7 @@ def draw(path: Path, title: str, fluid: Fluid, rows: Array, temperatures: list[f
 def _sheds_water(fluid: Fluid) -> bool:
     """Whether water is a minor component, with no solvent that it mixes with."""
     setup = setup_of(fluid)
-    solvents = {name for pair in setup.eos.backend.pairs.miscible if "Water" in pair[:2] for name in pair[:2]} - {
+    solvents = {name for pair in setup.equation.backend.pairs.miscible if "Water" in pair[:2] for name in pair[:2]} - {
         "Water"
     }
     return 0 < fluid.composition.get("Water", 0.0) <= 0.5 and solvents.isdisjoint(fluid.composition)
@@ -99,11 +99,11 @@ def _envelope(fluid: Fluid) -> dict[str, tuple[Array, Array]]:
     setup = setup_of(fluid)
     x, names, dry = setup.composition.x.copy(), setup.composition.names, ""
     if setup.traits.is_incompressible:
-        raise ValueError("an INCOMP fluid is always a liquid, so it has no phase diagram; leave --diagram out")
+        raise ValueError("this fluid is known only as a liquid, so it has no phase diagram; leave --diagram out")
     if _sheds_water(fluid):
         x[names.index("Water")], dry = 0.0, ", dry"
     with np.errstate(all="ignore"):
-        bubble, dew = (setup.eos.saturation_line(x / x.sum(), Q) for Q in (0.0, 1.0))
+        bubble, dew = (setup.equation.saturation_line(x / x.sum(), Q) for Q in (0.0, 1.0))
     return (
         {f"boiling line{dry}": bubble}
         if np.count_nonzero(x) == 1

@@ -15,6 +15,7 @@ from ..tables.words.phases import GAS, LIQUID
 
 # An imposed phase is clearly not the stable one if this factor in pressure does not make it so.
 _CLEAR = 1.1
+_SHARES = ("mole_fraction", "volume_fraction")
 
 
 @dataclass
@@ -35,12 +36,20 @@ class RowStates:
     epsilon_liquid: Array
     epsilon_aqueous: Array
     epsilon_organic: Array
+    # Each phase's share of the moles and of the volume.
+    mole_fraction_organic: Array
+    mole_fraction_aqueous: Array
+    volume_fraction_vapor: Array
+    volume_fraction_organic: Array
+    volume_fraction_aqueous: Array
 
     @classmethod
     def at(cls, fluid: Fluid, rows: Mask | bool, T: Array, phase: Any = None, **other: Array) -> RowStates:
         """The states of these rows. The others fail at no cost."""
         state = fluid.state(T=np.where(rows, T, np.nan), phase=phase, **other)
-        return cls(*(getattr(state, field.name) for field in fields(cls)))
+        phases = state.phases
+        shares = {f"{share}_{kind}": getattr(phase, share) for share in _SHARES for kind, phase in phases.items()}
+        return cls(*(shares[f.name] if f.name in shares else getattr(state, f.name) for f in fields(cls)))
 
     def where(self, rows: Mask, other: RowStates) -> RowStates:
         """Return these states, with the other's in those rows."""

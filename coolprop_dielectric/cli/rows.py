@@ -7,11 +7,14 @@ from typing import Any
 import numpy as np
 
 from .._base.arrays import Array, Mask
+from ..catalogue import registry
 from ..catalogue.records import WATERS
 from ..composition.analysis import NoUsableAnalysis
+from ..composition.bases import LIQUID_VOLUME
 from ..energy.analysis import from_composition, standard_density
 from ..fluid import Fluid
 from ..metrology import density_budget
+from ..solver.backend_choice import is_aqueous
 from ..tables.check.phases import NEAR_SATURATION, near_saturation, of_other_phase, other_phase_reason
 from ..tables.check.water import too_wet
 from ..tables.guess.purposes import fluid_name
@@ -38,7 +41,10 @@ _NEAR_ATMOSPHERIC = (0.7e5, 1.5e5)
 
 _FIELDS = {"epsilon": "epsilon", "u_epsilon": "uncertainty", "rho_mol_m3": "rho", "rho_kg_m3": "rho_mass", "Z": "Z"}
 _PER_PHASE = ("epsilon_vapor", "epsilon_liquid", "vapor_fraction")
-_PER_LIQUID = ("epsilon_aqueous", "epsilon_organic")
+_PER_LIQUID = (
+    *("epsilon_aqueous", "epsilon_organic", "mole_fraction_organic", "mole_fraction_aqueous"),
+    *("volume_fraction_vapor", "volume_fraction_organic", "volume_fraction_aqueous"),
+)
 _PRESSURE = "p_Pa"
 _OF_GIVEN_DENSITY = "rho_input_deviation_pct"
 _OUT_OF_RANGE = "outside the model's range"
@@ -67,8 +73,14 @@ class Calculator:
             names += [_OF_GIVEN_DENSITY if has_pressure and not self._density.heading.fixes_state else _PRESSURE]
         names += _PER_PHASE
         components = self._fixed.composition if self._fixed else [c.heading.component for c in schema.amounts()]
-        if schema.column(headings.FLUID) or not WATERS.isdisjoint(components):
+        fluids = registry.current().fluids
+        has_aqueous = any(
+            name in fluids and fluids[name].models and is_aqueous(fluids[name].default) for name in components
+        )
+        if schema.column(headings.FLUID) or has_aqueous or "SeaWater" in components:
             names += _PER_LIQUID
+        else:
+            names.append("volume_fraction_vapor")
         if self._has_reading:
             names += comparison.COLUMNS
         if self._heat:
@@ -142,6 +154,8 @@ class Calculator:
     def _fluid(self, group: States) -> tuple[Fluid, States, dict[int, str]]:
         """Return the rows' fluid, the rows, and the reasons of those that have none. Air takes up the table's water."""
         options: dict[str, Any] = self._options | {"basis": MASS if group.bases[0] == MASS else MOLE}
+        if self._schema.options.basis == LIQUID_VOLUME and group.bases[0] != MASS:
+            options["basis"] = LIQUID_VOLUME
         name, refused = self._schema.given.fluid or group.named[0], {}
         if self._schema.water is not None and name is not None and fluid_name(name) == "Air":
             refused = {i: reason for i, reason in enumerate(group.water_problem.tolist()) if reason}
@@ -186,7 +200,7 @@ class Calculator:
             reasons = too_wet(self._schema, water, fluid.composition)
         if group.bases[0] == VOLUME:
             reason = "the amounts are by volume, and the fluid is liquid; "
-            reason += "if they are of the vaporised gas, give --basis mole"
+            reason += "for the liquids' volumes give --basis volume, and for the vaporised gas's --basis mole"
             reasons |= dict.fromkeys(np.flatnonzero(is_liquid).tolist(), reason)
         return reasons
 

@@ -16,9 +16,9 @@ from .._base.lazy import lazy
 from ..catalogue import coolprop_names
 from ..catalogue.records import FluidRecord, ModelRecord
 from ..catalogue.registry import Catalogue, name_key
-from . import by_mass, solutions, strings
-from .by_mass import MASS, MOLE
-from .names import HEAVY_ALKANES, LUMPS, OXYGEN_AND_ARGON, find_name, require_name
+from . import bases, solutions, strings
+from .bases import LIQUID_VOLUME, MOLE
+from .names import HEAVY_ALKANES, LUMPS, OXYGEN_AND_ARGON, find_name, fluid_record, require_name
 
 MAX_COMPONENTS = 200
 SUM_TOLERANCE = 0.02
@@ -51,10 +51,10 @@ class Composition:
     blend: str | None  # set when the fluid is one named blend, which CoolProp may have as a pseudo-pure fluid
     warnings: list[str]
     failures: Failures = field(default_factory=Failures)
-    molar_masses: Array | None = None  # of what was given, if that was by mass
+    per_mole: Array | None = None  # the mass or the volume of a mole of each thing given, unless it was by moles
     # For each analysis, the share of its `HEAVY_ALKANES` that the package made up, by splitting a lump such as C6+.
     lumped_share: Array | None = None
-    # Whether the amounts were by volume, which are those by moles only in a gas.
+    # Whether the amounts were a gas's by volume, and so were taken as by moles.
     is_by_volume: bool = False
 
     @property
@@ -81,11 +81,11 @@ def compose(
     spec: FluidSpec,
     model: ModelChoice,
     substitutes: Substitutes,
-    basis: str = MOLE,
+    given_basis: str = MOLE,
     any_sum: bool = False,
 ) -> Composition:
     backend, entries, marked_percent, own_basis = _entries(catalogue, spec)
-    is_by_mass = len(entries) > 1 and not _is_incompressible(backend) and by_mass.choose_basis(own_basis, basis) == MASS
+    basis = bases.choose_basis(own_basis, given_basis) if len(entries) > 1 and not _is_incompressible(backend) else MOLE
     spellings, amounts, shape = _stack(entries)
     failures, warnings = Failures(), list[str]()
     x = _normalise(spellings, amounts, marked_percent, any_sum, failures, warnings)
@@ -96,7 +96,7 @@ def compose(
     # For each component, the rows of x that it has a share of.
     sources: dict[str, list[tuple[int, float]]] = {}
     given: dict[str, str] = {}
-    masses, lumps = np.ones(len(spellings)), []
+    per_mole, lumps = np.ones(len(spellings)), []
     for row, (spelling, fraction) in enumerate(zip(spellings, x, strict=True)):
         # As in CoolProp, a zero is dropped before its name is looked up.
         if x.size and not (fraction[0] > 0 or (fraction > 0).any()):
@@ -110,10 +110,13 @@ def compose(
             lumps.append(row)
         for part, share in parts.items():
             sources.setdefault(part, []).append((row, share))
-        if is_by_mass:
-            masses[row] = by_mass.molar_mass(catalogue, name, parts)
-            fraction /= masses[row]
-    if is_by_mass:
+        if basis != MOLE:
+            members = {part: (pure_fluid(catalogue, part), share) for part, share in parts.items()}
+            per_mole[row] = bases.amount_of_a_mole(basis, name, fluid_record(catalogue, name), members)
+            fraction /= per_mole[row]
+    if basis == LIQUID_VOLUME != given_basis:
+        _refuse_gases(catalogue, list(sources))
+    if basis != MOLE:
         x /= x.sum(axis=0)
     lumped = x[lumps].sum(axis=0) if lumps else None
     if list(sources.values()) != [[(row, 1.0)] for row in range(len(x))]:
@@ -123,11 +126,27 @@ def compose(
     blend = only.name if only and only.components and not expander.user_rules else None
     if _is_incompressible(backend):
         blend = solutions.parse(strings.split_backend(str(spec))[1]).name
-    records = _choose_models(catalogue, [catalogue.fluids[name] for name in sources], model)
+    records = _choose_models(catalogue, [pure_fluid(catalogue, name) for name in sources], model)
     lumped_share = _lumped_share(tuple(sources), x, lumped)
     return Composition(
-        records, x, shape, backend, blend, warnings, failures, masses if is_by_mass else None, lumped_share
+        records, x, shape, backend, blend, warnings, failures, None if basis == MOLE else per_mole, lumped_share
     )
+
+
+def pure_fluid(catalogue: Catalogue, name: str) -> FluidRecord:
+    fluid = fluid_record(catalogue, name)
+    assert fluid is not None
+    return fluid
+
+
+def _refuse_gases(catalogue: Catalogue, names: list[str]) -> None:
+    """In a string, vol% of a fluid such as propane may as well be meant of its gas."""
+    for name in names:
+        if bases.is_gas_in_a_room(name, pure_fluid(catalogue, name)):
+            raise ValueError(
+                f"vol% of {name} may be of its gas or of its liquid. For the gas write mol%, and for the liquid give "
+                "basis='volume'"
+            )
 
 
 def heavy_alkanes(names: tuple[str, ...], x: Array) -> Array:
@@ -146,14 +165,14 @@ def _lumped_share(names: tuple[str, ...], x: Array, lumped: Array | None) -> Arr
 
 
 def with_amounts(
-    each: Composition, entries: list[tuple[str, Any]], molar_masses: Array | None, any_sum: bool
+    each: Composition, entries: list[tuple[str, Any]], per_mole: Array | None, any_sum: bool
 ) -> Composition:
     """Return other analyses, given the composition of `each` entry alone. All of them may be refused."""
     spellings, amounts, shape = _stack(entries)
     failures, warnings = Failures(), list[str]()
     x = _normalise(spellings, amounts, False, any_sum, failures, warnings)
-    if molar_masses is not None:
-        x /= molar_masses[:, None]
+    if per_mole is not None:
+        x /= per_mole[:, None]
         x /= x.sum(axis=0)
     lumped = None if each.lumped_share is None else each.lumped_share @ x
     x = x if np.array_equal(each.x, np.eye(len(x))) else product(each.x, x)
@@ -261,10 +280,16 @@ class _Expander:
 
     def _split(self, name: str) -> dict[str, float] | None:
         """Return what `name` consists of, or None for a pure fluid with a model."""
-        if fluid := self._catalogue.fluids.get(name):
+        if fluid := fluid_record(self._catalogue, name):
             return {part.name: x for part, x in self._catalogue.blend_components(fluid)} or None
         if name.endswith(".mix"):
-            return coolprop_names.mixture_fractions(name)
+            try:
+                return coolprop_names.mixture_fractions(name)
+            except ValueError:
+                # CoolProp gives no fractions of a mixture for which it lacks a pair.
+                if blend := self._catalogue.own_name(name[: -len(".mix")]):
+                    return self._split(blend)
+                raise
         if name in LUMPS:
             parts = ", ".join(f"{share:.1%} {part}" for part, share in LUMPS[name].items())
             self._warnings.append(f"{name} was split into {parts} (substitutes= changes this)")
@@ -283,7 +308,7 @@ def _choose_models(catalogue: Catalogue, fluids: list[FluidRecord], choice: Mode
     elif choice is not None:
         wanted = {require_name(catalogue, name): model for name, model in choice.items()}
     for name, model in wanted.items():
-        known = catalogue.fluids[name].models if name in catalogue.fluids else {}
+        known = fluid.models if (fluid := fluid_record(catalogue, name)) else {}
         if model not in known:
             raise ValueError(f"{name} has no model {model!r}.{suggestion(model, known)} It has {list(known)}")
     return tuple(fluid.models[wanted.get(fluid.name, fluid.default_model)] for fluid in fluids)

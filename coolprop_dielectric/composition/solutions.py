@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator
 from typing import NamedTuple, TypeVar
 
 from .._base.arrays import Array
@@ -63,9 +63,11 @@ class Solution(NamedTuple):
         if self.lowest <= fraction <= highest:
             return None
         other = f"'INCOMP::{usual.name}-70%'" if usual.reaches_solute else f"'{self.solute} 70 wt%, Water 30 wt%'"
+        if shipped().fluids[self.solute].default.is_salt:
+            other = f"'{self.solute} 5 wt%, Water 95 wt%'"
         return (
             f"INCOMP::{self.name} holds from {100 * self.lowest:g} to {100 * highest:g} % by "
-            f"{'volume' if self.by_volume else 'mass'}, not {100 * fraction:.6g} %. Any other percentage by mass can "
+            f"{'volume' if self.by_volume else 'mass'}, not {100 * fraction:.6g} %. Another percentage by mass can "
             f"be given as in {other}"
         )
 
@@ -86,10 +88,11 @@ _REFUSED = {
     name: reason
     for names, reason in (
         (
-            "AKF FRE LiBr MCA MCA2 MITSW MKA MKA2 MKC MKC2 MKF MLI MMG MMG2 MNA MNA2 PK2 VCA VKC VMG VNA "
+            "AKF FRE MKA MKA2 MKC MKC2 MKF PK2 VKC "
             "AS10 AS20 AS30 AS40 AS55 HC10 HC20 HC30 HC40 HC50 HY20 HY30 HY40 HY45 HY50 TY10 TY15 TY20 TY24 "
             "ZS10 ZS25 ZS40 ZS45 ZS55",
-            "is a brine: it conducts, and there is no model here of what its ions do to the permittivity",
+            "is a brine with an acetate, a carbonate or a formate, or of unknown make-up. What those ions do to the "
+            "permittivity is not known here",
         ),
         ("AN GKN ZM ZMC", _PRODUCT.format("ethylene glycol", "AEG")),
         ("AL PKL ZFC ZLC", _PRODUCT.format("propylene glycol", "APG")),
@@ -149,14 +152,3 @@ def is_liquid_of(names: Iterable[str]) -> bool:
     given = set(names)
     solution = solution_of(given)
     return given == {WATER} or (solution is not None and (WATER in given or solution.reaches_solute))
-
-
-def needs_backend(names: Sequence[str], x: Array, trace_limit: float) -> bool:
-    """Return whether only the INCOMP backend can give a density for these mole fractions, one row a component.
-
-    A solute's file has a critical point only if CoolProp has no equation of state for it.
-    """
-    solution = solution_of(names)
-    if solution is None or not component(solution.solute).critical_point:
-        return False
-    return bool((x[names.index(solution.solute)] > trace_limit).any())

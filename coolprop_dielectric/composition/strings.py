@@ -4,14 +4,15 @@ from __future__ import annotations
 
 import re
 
-from .by_mass import MASS, MOLE
+from .bases import LIQUID_VOLUME, MASS, MOLE
 from .solutions import SOLUTIONS
 
 MAX_LENGTH = 10_000
 
 _NUMBER = r"[-+]?(?:\d+(?:[.,]\d*)?|[.,]\d+)(?:[eE][-+]?\d+)?"
 _MASS = r"(?:wt|weight|mass|w/w|m/m)\.?"
-_BASIS = rf"(?:mole?\.?|{_MASS})"
+_VOLUME = r"(?:vol(?:ume)?|v/v)\.?"
+_BASIS = rf"(?:mole?\.?|{_MASS}|{_VOLUME})"
 _PERCENT = rf"(?:{_BASIS}[ -]?%|% ?\(?{_BASIS}(?!\w)\)?|%)"
 _AMOUNT = rf"(?P<amount>{_NUMBER}) ?(?P<percent>{_PERCENT})?"
 # A double bond may end a name, as in C2=, or join two carbons, as in CH2=CF2.
@@ -19,6 +20,8 @@ _BOND = r"=(?=C[A-Z])"
 _NAME = rf"(?P<name>(?:[^\[\]=:]|{_BOND})+=?)"
 # What stands before a comma of 1,1-difluoroethane: the start of a name, a hyphen or an amount, and then digits.
 _LOCANT = rf"(?i)(?:^ ?(?:{_NUMBER} ?{_PERCENT}? )?|(?<![\d.]e)-|\(|[=:] ?{_NUMBER} ?{_PERCENT}? |\] )\d(?:,\d)*$"
+# The comma of N,N-dimethylformamide.
+_ATOM_LOCANT = r"(?<=[Nn']),(?=(?:[Nn]'?,)*[Nn]'?-)"
 # Each takes a millisecond to compile, which is left until it is needed.
 _FORMS = (rf"{_NAME}\[ ?{_AMOUNT} ?\]", rf"{_NAME} ?[=:] ?{_AMOUNT}", rf"{_NAME} {_AMOUNT}", rf"{_AMOUNT} {_NAME}")
 _EXAMPLES = "write 'Methane[0.9]&Ethane[0.1]' or 'C1=90, C2=10'"
@@ -48,9 +51,9 @@ def parse_amounts(text: str) -> tuple[list[tuple[str, float]], bool, str | None]
         items = re.sub(rf"(?i)([=:] ?{_NUMBER}(?: ?{_PERCENT})?+|\]) ", r"\1;", items[0]).split(";")
     matches = [_match(item.strip(), text) for item in items]
     units = [match["percent"] for match in matches if match["percent"]]
-    bases = {MASS if re.search(_MASS, unit, re.IGNORECASE) else MOLE for unit in units if unit != "%"}
+    bases = {_basis(unit) for unit in units if unit != "%"}
     if len(bases) > 1:
-        raise ValueError(f"the fluid string {text!r:.200} has amounts both by mass and by moles; give all by one")
+        raise ValueError(f"the fluid string {text!r:.200} has amounts on two bases; give all by moles or all by mass")
     return (
         [(m["name"].strip(), _amount(m)) for m in matches],
         bool(units),
@@ -58,8 +61,14 @@ def parse_amounts(text: str) -> tuple[list[tuple[str, float]], bool, str | None]
     )
 
 
+def _basis(unit: str) -> str:
+    if re.search(_MASS, unit, re.IGNORECASE):
+        return MASS
+    return LIQUID_VOLUME if re.search(_VOLUME, unit, re.IGNORECASE) else MOLE
+
+
 def looks_like_amounts(text: str) -> bool:
-    if re.search(r"[\[\]&=:;,%]", re.sub(rf"{_BOND}|,(?=(?:\d+[A-Z]?,)*\d+[A-Z]?[-)])", "", text)):
+    if re.search(r"[\[\]&=:;,%]", re.sub(rf"{_BOND}|,(?=(?:\d+[A-Z]?'?,)*\d+[A-Z]?'?[-)])|{_ATOM_LOCANT}", "", text)):
         return True
     # One bare number is an amount only if it could be a fraction or the whole. Novec 7000 and Helium 3 are names.
     amounts = (_amount(match) for form in _FORMS if (match := re.fullmatch(form, text[:200], re.IGNORECASE)))
@@ -68,7 +77,7 @@ def looks_like_amounts(text: str) -> bool:
 
 def _split_at_commas(text: str) -> list[str]:
     items: list[str] = []
-    for piece in re.split(r",(?![^\[\]]*\])", text):
+    for piece in re.split(rf"(?!{_ATOM_LOCANT}),(?![^\[\]]*\])", text):
         if items and re.match(r"\d", piece) and re.search(_LOCANT, items[-1]):
             items[-1] += "," + piece
         else:

@@ -38,6 +38,8 @@ class Backend(ABC):
     parameters: str = ""  # from our fluid and pair files, as JSON
     blend: str | None = None  # CoolProp's name for the whole fluid
     components: tuple[tuple[str, Component], ...] = ()  # by name, from the fluid files
+    # What γ_T of each pair that CoolProp lacks is moved by, in standard uncertainties.
+    shift: float = 0.0
 
     @abstractmethod
     def flash(self, feed: Feed, request: Request) -> Equilibrium:

@@ -11,8 +11,8 @@ from numpy.polynomial import polynomial
 from .._base.arrays import Array, blank_like
 from .._base.failures import Failures, Reason
 from .._base.messages import Fault
-from ..catalogue.records import T_MIXED
 from ..composition.solutions import WATER, Solution, component, molar_mass
+from ..models.liquid import T_MIXED
 from ..models.polarization import GAS_CONSTANT
 from .equilibrium import Equilibrium, Splits
 from .requests import Request

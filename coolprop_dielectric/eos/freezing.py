@@ -11,6 +11,8 @@ from CoolProp import CoolProp as CP
 from .._base.arrays import Array
 from ..catalogue.records import WARMEST_ICE, WATERS
 from ..composition.solutions import BY_SOLUTE
+from ..mixing.salted import Salts
+from ..models.polarization import GAS_CONSTANT
 from .concentrated_solutions import surface
 from .coolprop import pool
 from .coolprop.keys import FAILURES
@@ -18,6 +20,8 @@ from .requests import Names
 
 # A liquid may be this far below its freezing point, K, so that water at 0 °C counts as liquid.
 _ROUNDING = 0.05
+# The enthalpy of melting of ice, J/mol, as in the chemicals package.
+ICE_ENTHALPY = 6010.0
 # The solute whose freezing curve, by mole fraction, serves for those that CoolProp has none for.
 _USUAL_SOLUTE = "Methanol"
 # CoolProp's other equations for pure fluids start at the melting point. These start above it, or it is not known, by
@@ -53,10 +57,11 @@ def _melting_line(water: str) -> tuple[list[float], list[float]]:
     return list(line), list(line.values())
 
 
-def undercooling(names: Names, x: Array, T: Array, p: Array) -> Array:
+def undercooling(names: Names, salts: Salts | None, x: Array, T: Array, p: Array) -> Array:
     """Return how far each liquid is below the temperature at which ice forms, in K; 0 where it is not.
 
-    Solutes lower that temperature as in CoolProp's solutions. Beyond their 60 % by mass no ice is assumed.
+    Salts lower that temperature by water's activity, and other solutes as in CoolProp's solutions. Beyond their
+    60 % by mass no ice is assumed.
     """
     x, result = np.broadcast_to(x, (len(names), T.size)), np.zeros(T.size)
     waters = [i for i, name in enumerate(names) if name in WATERS]
@@ -66,8 +71,11 @@ def undercooling(names: Names, x: Array, T: Array, p: Array) -> Array:
     melting = np.sum([x[i] / water * np.interp(p[index], *_melting_line(names[i])) for i in waters], axis=0)
     solutes = x.copy()
     solutes[waters] = 0.0
-    main = solutes.argmax(axis=0)
-    for row in np.unique(main[water < 1]).tolist():
+    if salts:
+        solutes[salts.rows] = 0.0
+        melting = 1 / (1 / melting - salts.ln_water_activity(x) * GAS_CONSTANT / ICE_ENTHALPY)
+    main = np.where(solutes.any(axis=0), solutes.argmax(axis=0), -1)
+    for row in np.unique(main[main >= 0]).tolist():
         solution, has_solute = BY_SOLUTE.get(names[row], BY_SOLUTE[_USUAL_SOLUTE]), main == row
         w, curve = solution.from_moles(1 - water[has_solute]), surface(solution).freezing_point
         melting[has_solute] += np.where(w <= solution.highest, curve(w) - curve(np.zeros(1)), -np.inf)

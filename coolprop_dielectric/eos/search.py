@@ -21,6 +21,7 @@ _BASES = ("molar", "mass")
 # The pairs of inputs that are solved here.
 WITH_DENSITY = [{given, f"D{basis}"} for given in ("T", "P") for basis in _BASES]
 WITH_ENERGY = [{"P", f"{name}{basis}"} for name in "HSU" for basis in _BASES]
+WITH_T_AND_ENTROPY = [{"T", f"S{basis}"} for basis in _BASES]
 
 # How nearly one phase's flash must give back ln ρ, or an energy over its scale.
 _SAME_PHASE = 1e-7
@@ -32,6 +33,8 @@ _CLOSED = 1e-12
 _SCALES = {"H": 1000 * GAS_CONSTANT, "U": 1000 * GAS_CONSTANT, "S": 3 * GAS_CONSTANT}
 # Trial values of ln(p/ρRT). Like the next three, they are in the order of rising density.
 _LN_Z = np.array([[-42.0, -25.0, -15.0, -10.0, -7.0, -5.0, -3.5, -2.3, -1.6, -1.0, -0.6, -0.3, 0.0, 1.0, 2.5, 5.5]]).T
+# What stands for ρRT in those where the density is not given, Pa.
+_USUAL_PRESSURE = 3e6
 # Trial values of ln(T/Tc), for one phase.
 _LN_T = np.concatenate([np.linspace(6.0, 1.0, 11), np.linspace(0.8, -1.6, 25)])[:, None]
 # Trial values of ln T for a split, from that one phase's.
@@ -56,7 +59,10 @@ def solve(backend: Backend, feed: Feed, request: Request) -> Equilibrium:
     Otherwise the other of T and p is searched for, or else the vapour fraction.
     """
     search, every = _FlashSearch(backend, feed, request), np.arange(request.size)
-    if search.given == "T":
+    if request.inputs.keys() in WITH_T_AND_ENTROPY:
+        unknown, trials = "P", np.broadcast_to(np.log(_USUAL_PRESSURE) + _LN_Z, (_LN_Z.size, request.size))
+        as_one_phase = search.find(every, unknown, trials, tested=False)
+    elif search.given == "T":
         unknown, T = "P", request.inputs["T"]
         as_one_phase = np.log(backend.evaluate(feed, T, search.target, ["P"])[0])
         trials = np.log(search.target * backend.gas_constant(feed) * T) + _LN_Z

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping
+from dataclasses import replace
 from functools import lru_cache
 from itertools import combinations
 from typing import NamedTuple
@@ -14,13 +15,14 @@ from .._base.caches import clearable
 from .._base.coolprop_versions import too_old_for
 from .._base.failures import Failures
 from .._base.messages import Advice, Fault, Sentence
-from ..catalogue import registry
+from ..catalogue import miscibility_table, registry
 from ..catalogue.records import WATERS
 from ..composition import solutions
 from .backend import Backend
 from .coolprop import pool
+from .equilibrium import Equilibrium, Splits
 from .requests import Feed, Names, Unsupported
-from .traits import DEFAULT, TRAITS
+from .traits import DEFAULT, INCOMP, LIQUIDS, TRAITS
 
 
 def _may_split(names: Names) -> bool:
@@ -40,7 +42,9 @@ def _other_backends(backend: Backend, names: Names) -> str:
 
     fluids, ways = registry.current().fluids, []
     if solutions.is_liquid_of(names):
-        ways.append(Advice.USE_INCOMP.text())
+        ways.append(Advice.USE_FOR_LIQUID.text(backend=INCOMP.name))
+    elif all(miscibility_table.is_listed(name) for name in names) and backend.traits is not DEFAULT:
+        ways.append(Advice.USE_FOR_LIQUID.text(backend=LIQUIDS.name))
     if backend.traits is not DEFAULT and has(DEFAULT.name):
         ways.append(Advice.USE_BACKEND.text(backend=DEFAULT.name))
     if not backend.traits.is_saft and all(name in fluids and fluids[name].saft for name in names):
@@ -78,6 +82,19 @@ class FeedGroup(NamedTuple):
         """Return the mole fractions of a phase of the states `index`, in the user's components."""
         x_given = columns(self.x, index)
         return np.where(x_given > 0, fractions[self.slots] * (x_given / columns(self.feed.x, index)[self.slots]), 0.0)
+
+    def unfolded(self, flashed: Equilibrium) -> Equilibrium:
+        """Return the group's result with its phases in the user's components."""
+        if not (splits := flashed.splits).states.size:
+            return replace(flashed, splits=Splits.none(len(self.x)))
+        liquid, vapor, third = (
+            self.unfold(x, splits.states) for x in (splits.x_liquid, splits.x_vapor, splits.x_third)
+        )
+        return replace(flashed, splits=splits._replace(x_liquid=liquid, x_vapor=vapor, x_third=third))
+
+    def take(self, index: Index) -> FeedGroup:
+        """Return some of its states, by their positions in it."""
+        return self._replace(states=among(self.states, index), feed=self.feed.take(index), x=columns(self.x, index))
 
     def fold(self, x: Array) -> Feed:
         """Return mole fractions in the user's components as the backend sees them."""

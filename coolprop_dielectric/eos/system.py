@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Sequence, Set
 from contextlib import suppress
-from dataclasses import replace
+from dataclasses import fields, replace
 from functools import partial
 from itertools import compress
 from typing import NamedTuple
@@ -13,7 +13,7 @@ from typing import NamedTuple
 import numpy as np
 
 from .._base.arrays import ALL, Array, Mask, average, blank_like, columns
-from .._base.errors import CompositionWarning
+from .._base.errors import CompositionWarning, PendingWarning
 from .._base.failures import Failures, RefusedError
 from .._base.lazy import lazy
 from .._base.messages import Fault, WarningText
@@ -27,10 +27,13 @@ from .coolprop.root_checks import is_false_root
 from .equilibrium import Equilibrium, Splits, gather
 from .interpolation import routes
 from .limits import EquationLimits, EquationRange
+from .liquids.solution import LiquidSolution
 from .multifluid.phases.saturation import stable_line
-from .phase_kinds import PhaseCodes, is_liquid, single_phases
+from .phase_kinds import PhaseCodes, single_phases
 from .requests import PRESSURE_AND_SLOPES, Feed, Fractions, Keys, Names, Point, PointSolver, Request
 from .stand_ins import FeedGroup
+from .unpaired import Unpaired
+from .volumetric_model import VolumetricModel
 
 _DENSITY_SLOPES = ("d(Dmolar)/d(T)|P", "d(Dmolar)/d(P)|T")
 # The values of T over the critical temperature at which a pure fluid's saturation line is drawn.
@@ -53,19 +56,22 @@ def _above_lambda_point(solver: PointSolver, a: float, b: float) -> Point | None
     return point if point and point[0] >= superfluid.T_LAMBDA else None
 
 
-class EquationOfState:
-    """Mole fractions x have one row a component, and one column a state or one column for all.
-
-    A state with a NaN input is passed over.
-    """
-
-    def __init__(self, backend: Backend, names: Names, blend: str | None = None, trace_limit: float = 0.0) -> None:
-        self.backend, self.names = backend, names
+class EquationOfState(VolumetricModel):
+    def __init__(
+        self,
+        backend: Backend,
+        names: Names,
+        blend: str | None = None,
+        trace_limit: float = 0.0,
+        solution: LiquidSolution | None = None,
+    ) -> None:
+        """`solution` serves for liquids that the backend cannot pair."""
+        self.backend, self.names, self._solution = backend, names, solution
         self._blend, self._trace_limit = blend, trace_limit
-        # The backend for the gases that this one cannot pair.
-        self._estimated = (
-            EstimatedPairs(backend.traits, pairs=backend.pairs) if backend.traits.has_library_pairs else None
-        )
+        self._unpaired = None
+        if backend.traits.has_library_pairs:
+            settings = {field.name: getattr(backend, field.name) for field in fields(backend)}
+            self._unpaired = Unpaired(EstimatedPairs(**settings), solution)
 
     @lazy
     def pure_name(self) -> str | None:
@@ -82,6 +88,8 @@ class EquationOfState:
             with suppress(ValueError):
                 column[3] = self.backend.molar_mass(name)
                 column[:3] = self.backend.critical_point(name)
+        if self._solution and (salts := self._solution.salts):
+            rows[:3, salts.rows] = rows[:3, [salts.water]]
         return _Constants(*rows)
 
     def molar_mass(self, x: Array) -> Array:
@@ -90,7 +98,6 @@ class EquationOfState:
         return average(self._constants.molar_mass, x)
 
     def reduce(self, x: Array, T: Array, rho: Array) -> tuple[Array, Array]:
-        """Return T and ρ over their critical values, which for a mixture are mole-fraction averages."""
         return T / average(self._constants.T_critical, x), rho * average(1 / self._constants.rho_critical, x)
 
     @lazy
@@ -106,7 +113,7 @@ class EquationOfState:
         return EquationLimits([known.get(name, other) for name in names], self.backend.traits.name)
 
     def single_phases(self, x: Array, T: Array, p: Array, rho: Array) -> PhaseCodes:
-        """Return each state's code as one phase. A mixture's critical pressure is not known, and is not used."""
+        """A mixture's critical pressure is not known, and is not used."""
         p_critical = self._constants.p_critical[0] if self.pure_name else np.inf
         return single_phases(*self.reduce(x, T, rho), p >= p_critical)
 
@@ -119,14 +126,23 @@ class EquationOfState:
         T, rho, _ = self.backend.critical_point(name)
         return T, 1 / rho
 
-    def is_liquid(self, x: Array, T: Array, rho: Array) -> Mask:
-        liquids: Mask = is_liquid(*self.reduce(x, T, rho))
-        return liquids
+    def is_blind(self, keys: Set[str], phase: str | None) -> bool:
+        return self.backend.is_blind(self.names, keys, phase)
 
-    @staticmethod
-    def vapor_pressure(name: str, T: Array) -> Array:
-        """Return a pure fluid's, continued beyond the ends of its line. One with no equation counts as not volatile."""
-        return np.zeros(T.size) if unsupported_reason(REFERENCE, (name,)) else dome(REFERENCE, name).vapor_pressure(T)
+    def has_estimated_pairs(self, x: Array) -> bool:
+        """Return whether any of these compositions has a pair that is estimated in every state."""
+        if not self.may_have_stand_ins:
+            return False
+        unpaired = [group for group in self._groups(x, x[0], x[0], failures=Failures()) if group.unpaired]
+        return any(self._unpaired and self._unpaired.estimated.is_within_families(g.feed).any() for g in unpaired)
+
+    def vapor_pressure(self, name: str, T: Array) -> Array:
+        """Return a pure fluid's, continued beyond the ends of its line. It is 0 where nothing is known of it."""
+        if not unsupported_reason(REFERENCE, (name,)):
+            return dome(REFERENCE, name).vapor_pressure(T)
+        if self._solution and self.backend.component(name).boiling:
+            return self._solution.pure(self.names.index(name)).vapor_pressure(T)
+        return np.zeros(T.size)
 
     @lazy
     def _dome(self) -> Dome | None:
@@ -151,7 +167,6 @@ class EquationOfState:
         return not self._dome or self._dome.is_clear(T, rho, margin)
 
     def flash(self, x: Array, request: Request, earlier: Failures | None = None) -> Equilibrium:
-        """Solve the states. Those that were passed over keep their `earlier` reasons."""
         input_pair(*request.inputs)
         failures = Failures(earlier)
         if "Qmass" in request.inputs and not self.pure_name and request.inputs.keys() & {"T", "P"}:
@@ -166,33 +181,32 @@ class EquationOfState:
         """Return one group's states, in the user's components and with their masses."""
         part = request if group.states is ALL else request.take(group.states)
         ratio = self._mass_ratio(group)
-        if group.unpaired and self._estimated:
-            return self._estimated.gases(group.feed, part, group.unpaired)
-        flashed = routes.solve(self.backend, group.feed, part if ratio is None else mass_units.for_backend(part, ratio))
-        if group.feed.names == (superfluid.HELIUM,):
-            flashed = superfluid.mend(part, flashed)
+        if group.unpaired and self._unpaired:
+            flashed = self._unpaired.flash(group, part)
+        else:
+            asked = part if ratio is None else mass_units.for_backend(part, ratio)
+            flashed = routes.solve(self.backend, group.feed, asked)
+            if group.feed.names == (superfluid.HELIUM,):
+                flashed = superfluid.mend(part, flashed)
+            flashed = replace(group.unfolded(flashed), warnings=self._warnings(group, part))
         splits, outputs = flashed.splits, dict(flashed.outputs)
         if ratio is not None:
             outputs = {key: mass_units.from_backend(key, values, ratio) for key, values in outputs.items()}
         if splits.states.size:
-            liquid, vapor, third = (
-                group.unfold(x, splits.states) for x in (splits.x_liquid, splits.x_vapor, splits.x_third)
-            )
-            splits = splits._replace(x_liquid=liquid, x_vapor=vapor, x_third=third)
             # CoolProp's own may be the share of what is really the liquid.
             if "Q" in outputs:
                 outputs["Q"][splits.states] = splits.quality
             if "Qmass" in outputs and not self.pure_name:
                 outputs["Qmass"][splits.states] = mass_units.mass_quality(splits, self._constants.molar_mass, group.x)
+        return replace(flashed, outputs=outputs)
+
+    def _warnings(self, group: FeedGroup, request: Request) -> tuple[PendingWarning, ...]:
         messages = [
             WarningText.STAND_IN.text(backend=self.backend.traits.name, name=name, stand_in=stand_in)
             for name, stand_in in group.stand_ins.items()
         ]
-        warnings = (
-            *((message, CompositionWarning) for message in messages),
-            *self.backend.warnings(group.feed.names, part),
-        )
-        return replace(flashed, splits=splits, outputs=outputs, warnings=warnings)
+        of_backend = self.backend.warnings(group.feed.names, request)
+        return (*((message, CompositionWarning) for message in messages), *of_backend)
 
     @lazy
     def may_have_stand_ins(self) -> bool:
@@ -205,21 +219,26 @@ class EquationOfState:
         """`pressure` of a phase of the group's states, however much of a trace it has."""
         return self.backend.evaluate(group.fold(x), T, rho, PRESSURE_AND_SLOPES) if T.size else np.empty((3, 0))
 
-    def density_error(self, x: Array, T: Array, rho: Array) -> Array | None:
-        """Return the relative uncertainty of densities that are not a reference equation's; None if all are."""
+    def density_error(self, feed: Array, x: Array, T: Array, p: Array, rho: Array) -> Array | None:
         if self.pure_name == superfluid.HELIUM:
             return superfluid.density_error(T, rho)
-        if not (self.may_have_stand_ins or self.backend.traits.is_incompressible):
+        if not (self.may_have_stand_ins or self.backend.traits.is_incompressible or self.has_supplied_pairs):
             return None
         error = np.zeros(T.size)
-        for group in self._groups(x, T, rho, failures=Failures()):
-            of_group = self._backend_of(group).density_error(group.feed, T[group.states], rho[group.states])
+        for whole in self._groups(feed, T, rho, failures=Failures()):
+            state, own = (T[whole.states], rho[whole.states]), columns(x, whole.states)
+            group = whole if x is feed else whole._replace(feed=whole.fold(own), x=own)
+            if group.unpaired and self._unpaired:
+                of_group: Array | None = self._unpaired.density_error(whole, group.feed, *state)
+            else:
+                of_group = self.backend.density_error(group.feed, *state)
             if of_group is not None:
                 error[group.states] = of_group
         return error if error.any() else None
 
-    def _backend_of(self, group: FeedGroup) -> Backend:
-        return self._estimated if group.unpaired and self._estimated else self.backend
+    @lazy
+    def has_supplied_pairs(self) -> bool:
+        return any(pair <= {*self.names} for pair in self.backend.pairs.supplied)
 
     def _mass_ratio(self, group: FeedGroup) -> Array | None:
         """Return the true molar mass over the backend's; None without stand-ins."""
@@ -240,7 +259,6 @@ class EquationOfState:
         return pseudo.with_real_phases(real)
 
     def point_solver(self, x: Fractions, keys: Keys, phase: str | None) -> PointSolver | None:
-        """Return a function for the single states of which `flash` would have no notice."""
         if not self.pure_name:
             return self.backend.point_solver(self.names, x, keys, phase) or partial(self._mixture_point, x, keys, phase)
         solver = self.backend.point_solver((self.pure_name,), (1.0,), keys, phase)
@@ -253,9 +271,12 @@ class EquationOfState:
     def saturation_line(self, x: Array, Q: float) -> tuple[Array, Array]:
         """Return T and p along the line of one composition and one vapour fraction, with NaN between its pieces."""
         (group,) = self._groups(x, np.ones(1), np.ones(1), failures=Failures())
+        backend = self.backend
         if group.unpaired:
-            raise ValueError(str(group.unpaired))
-        if mixture := self.backend.mixture(group.feed.names):
+            if not (self._unpaired and self.has_estimated_pairs(x)):
+                raise ValueError(str(group.unpaired))
+            backend = self._unpaired.estimated
+        if mixture := backend.mixture(group.feed.names):
             return stable_line(mixture.splitting, group.feed.x, Q)
         T = (self._constants.T_critical @ x) * (_ALONG_PURE if len(group.feed.names) == 1 else _ALONG_MIXTURE)
         flashed = self.flash(x, Request({"T": T, "Q": np.full(T.size, Q)}))
@@ -263,10 +284,12 @@ class EquationOfState:
         return T, flashed.p if outside is None else np.where(outside, np.nan, flashed.p)
 
     def evaluate(self, x: Array, T: Array, rho: Array, keys: Sequence[str]) -> Array:
-        """Return one row a key, for homogeneous states."""
         values = np.full((len(keys), T.size), np.nan)
         for group in self._groups(x, T, rho, failures=Failures()):
-            rows = self._backend_of(group).evaluate(group.feed, T[group.states], rho[group.states], keys)
+            if group.unpaired and self._unpaired:
+                rows = self._unpaired.evaluate(group, T[group.states], rho[group.states], keys)
+            else:
+                rows = self.backend.evaluate(group.feed, T[group.states], rho[group.states], keys)
             if (ratio := self._mass_ratio(group)) is not None:
                 rows = np.array([mass_units.from_backend(key, row, ratio) for key, row in zip(keys, rows, strict=True)])
             if group.feed.names == (superfluid.HELIUM,):
@@ -274,14 +297,12 @@ class EquationOfState:
             values[:, group.states] = rows
         return values
 
-    def pressure(self, x: Array, T: Array, rho: Array) -> Array:
-        return self.evaluate(x, T, rho, PRESSURE_AND_SLOPES)
-
     def partial_volumes(self, x: Array, T: Array, rho: Array) -> Array:
         volumes = np.full((len(self.names), T.size), np.nan)
         for group in self._groups(x, T, rho, failures=Failures()):
-            index = group.states
-            volumes[:, index] = self._backend_of(group).partial_volumes(group.feed, T[index], rho[index])[group.slots]
+            if not group.unpaired:
+                index = group.states
+                volumes[:, index] = self.backend.partial_volumes(group.feed, T[index], rho[index])[group.slots]
         return volumes
 
     def pure_density(self, component: int, T: Array, p: Array) -> Array:
@@ -309,8 +330,9 @@ class EquationOfState:
             return [FeedGroup(states, Feed((self.pure_name,), np.ones((1, 1))), x, [0] * len(self.names))]
         if not self.pure_name:
             self.backend.refresh(self.names)
+        estimated = self._unpaired.estimated if self._unpaired else None
         groups = stand_ins.groups(
-            self.backend, self._estimated, self.names, x, states, self._trace_limit, failures if by_row else None
+            self.backend, estimated, self.names, x, states, self._trace_limit, failures if by_row else None
         )
         # A stand-in brings pairs of its own.
         for names in {group.feed.names for group in groups if group.stand_ins}:

@@ -27,7 +27,7 @@ class Traits:
     is_gerg: bool = False
     # Whether its parameters come from our fluid and pair files.
     is_saft: bool = False
-    # Whether it has only liquids, whose density ignores the pressure.
+    # Whether it has only liquids, whose density does not tell the pressure.
     is_incompressible: bool = False
 
     @property
@@ -43,6 +43,11 @@ class Traits:
 _MULTIFLUID = ".backends.multifluid:MultiFluidBackend"
 _COOLPROP = ".backends.coolprop:CoolPropBackend"
 DEFAULT = Traits("HEOS", _MULTIFLUID, is_reference=True, is_smooth=True, has_library_pairs=True)
+INCOMP = Traits(
+    "INCOMP", ".backends.incompressible:IncompressibleBackend", has_saturation_slopes=False, is_incompressible=True
+)
+# Liquids whose volumes add. It is no `Backend`, since those load CoolProp: see `liquids.system`.
+LIQUIDS = Traits("LIQUIDS", "", has_saturation_slopes=False, is_incompressible=True)
 TRAITS = {
     traits.name: traits
     for traits in (
@@ -57,12 +62,8 @@ TRAITS = {
         ),
         Traits("REFPROP", _COOLPROP, is_reference=True),
         Traits("PCPSAFT", _COOLPROP, has_saturation_slopes=False, is_saft=True),
-        Traits(
-            "INCOMP",
-            ".backends.incompressible:IncompressibleBackend",
-            has_saturation_slopes=False,
-            is_incompressible=True,
-        ),
+        INCOMP,
+        LIQUIDS,
     )
 }
 

@@ -19,6 +19,7 @@ from .capacitance import (
 )
 from .correlations import CorrelationFit, fit_harvey_lemmon, fit_virial
 from .least_squares import Fit
+from .liquids import LiquidFit, fit_liquid
 from .polarizability import (
     first_virial_coefficient,
     polarizability_from_virial,
@@ -33,6 +34,7 @@ __all__ = [
     "CorrelationFit",
     "Estimate",
     "Fit",
+    "LiquidFit",
     "calibrate_cell",
     "coaxial_capacitance",
     "compressibility_budget",
@@ -44,6 +46,7 @@ __all__ = [
     "fit_binary",
     "fit_expansion",
     "fit_harvey_lemmon",
+    "fit_liquid",
     "fit_low_pressure",
     "fit_virial",
     "permittivity_budget",

@@ -14,6 +14,7 @@ from numpy.typing import ArrayLike
 
 from .._base import checks
 from .._base.arrays import Array, FloatOrArray
+from .._base.errors import DielectricWarning, warn
 from .._base.labels import same_labels
 from .._base.uncertainty import principal_axes
 from ..catalogue import registry
@@ -23,6 +24,7 @@ from ..models.harvey_lemmon import T0
 from ..models.polarization import CM3, GAS_CONSTANT, clausius_mossotti, dipole_term, susceptibility
 from ..solver.volumetric import densities, pure_name
 from .least_squares import Fit, chosen_terms, fields_of, least_squares, require_isotherms, stated_uncertainty
+from .own_fluids import known_record, subject, warn_unless_sound
 from .polarizability import first_virial_coefficient
 
 # For each term, the power of density that it multiplies within P/ρ. Its unit is a molar volume to a power too.
@@ -32,6 +34,11 @@ _HARVEY_LEMMON_POWERS = {"a0": 0, "a1": 0, "b0": 1, "b1": 1, "c0": 2, "c1": 2, "
 _OUTSIDE_THE_DATA = 0.05
 # The reduced density up to which a fit has seen a thin gas, and so holds down to zero density.
 _THIN_GAS = 0.5
+# The induced polarization at the critical density. Most gases' is within a fifth of this.
+_CRITICAL_POLARIZATION = 0.065
+# The reduced density of an ordinary liquid.
+_DENSEST = 3.0
+_OF_A_MIXTURE = "a fluid file holds a pure fluid, and this fit is of a mixture"
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -87,6 +94,7 @@ class CorrelationFit(Fit):
         model: str = "fitted",
         citation: str = "Own measurements",
         overwrite: bool = False,
+        molar_mass: float | None = None,
     ) -> None:
         """Write a fluid file whose default model is this fit. `load_fluids(path)` puts it to use.
 
@@ -98,6 +106,7 @@ class CorrelationFit(Fit):
             model: The name to give the model.
             citation: The source to record in the file.
             overwrite: True replaces a file that exists.
+            molar_mass: That of a new fluid, kg/mol, for its fractions and densities by mass.
 
         Raises:
             ValueError: If the fit is of a mixture, or the file exists and `overwrite` is False.
@@ -113,20 +122,33 @@ class CorrelationFit(Fit):
         ['Argon']
         >>> unload_fluids()
         """
+        document = self._document(model, citation)
+        if molar_mass is not None:
+            document["molar_mass"] = {"value": molar_mass, "unit": "kg/mol"}
+        write_fluid_file(Path(path), document, overwrite)
+
+    def _volume(self, name: str) -> float:
+        """Return the characteristic volume. A new fluid's is estimated from its data."""
         from ..eos.coolprop.pool import constants
 
+        if known := registry.current().fluids.get(name):
+            return known.default.volume
+        if registry.current().name(name):
+            return 1 / constants(name).rho_critical
+        by_polarizability = KINDS[self._block["kind"]](self._block).induced / _CRITICAL_POLARIZATION
+        return float(np.clip(min(by_polarizability, _DENSEST / self.rho.max()), 1e-5, 1e-2))
+
+    def _document(self, model: str = "fitted", citation: str = "Own measurements") -> dict[str, Any]:
         if self._fluid is None:
-            raise ValueError("a fluid file holds a pure fluid, and this fit is of a mixture")
-        known = registry.current().fluids.get(self._fluid)
-        volume = known.models[known.default_model].volume if known else 1 / constants(self._fluid).rho_critical
-        document = {
+            raise ValueError(_OF_A_MIXTURE)
+        volume = self._volume(self._fluid)
+        return {
             "format_version": FORMAT_VERSION,
             "name": self._fluid,
             "characteristic_volume": {"value": volume, "unit": "m3/mol"},
             "default_model": model,
             "models": {model: {**self._block, "source": {"citation": citation}, **self._validity(volume)}},
         }
-        write_fluid_file(Path(path), document, overwrite)
 
     def _thinnest(self) -> float:
         """A vacuum reading says nothing of the gas, since every fit passes through it."""
@@ -178,6 +200,7 @@ def fit_virial(
 
     Args:
         fluid: The fluid whose equation of state turns `p` into density. It needs no permittivity model.
+            With `rho` it may be a new name.
         T: Temperatures, K.
         epsilon: The measured relative permittivities.
         p: Absolute pressures, Pa. Vacuum readings may be included.
@@ -245,6 +268,7 @@ def fit_harvey_lemmon(
 
     Args:
         fluid: The fluid whose equation of state turns `p` into density. It needs no permittivity model.
+            With `rho` it may be a new name.
         T: Temperatures, K.
         epsilon: The measured relative permittivities.
         p: Absolute pressures, Pa. Vacuum readings may be included.
@@ -306,6 +330,9 @@ def _fit(
     state = {"p": checks.pressure(p)} if rho is None else {"rho": checks.number("rho", rho)}
     measured = checks.permittivity(epsilon, checks.VACUUM_NOISE)
     T, density, measured = checks.points(T=checks.positive("T", T, "the temperature"), **state, epsilon=measured)
+    name = subject(fluid)
+    if rho is None and name and not known_record(name) and not pure_name(fluid):
+        raise ValueError(f"{name} is no known fluid, so nothing turns p into its density; for a new fluid give rho")
     if rho is None:
         filled, pressure, density = density > 0, density, density / (GAS_CONSTANT * T)
         density[filled] = densities(fluid, backend, T[filled], pressure[filled])
@@ -348,4 +375,9 @@ def _fit(
         "units": units,
         "covariance": {"terms": terms, "matrix": fit.covariance.tolist()},
     }
-    return CorrelationFit(**fields_of(fit), T=T, rho=density, _fluid=pure_name(fluid), _block=stored)
+    result = CorrelationFit(**fields_of(fit), T=T, rho=density, _fluid=name, _block=stored)
+    if name is None:
+        warn(f"this fit cannot be saved: {_OF_A_MIXTURE}", DielectricWarning)
+    else:
+        warn_unless_sound(result._document())
+    return result

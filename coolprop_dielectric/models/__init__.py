@@ -7,6 +7,7 @@ from .harvey_lemmon import harvey_lemmon
 from .harvey_mountain import HarveyMountain
 from .iapws_r8_97 import IapwsR897
 from .kirkwood_frohlich import KirkwoodFrohlich
+from .salt import Salt
 from .virial import atomic_virial, schmidt_moldover, virial_isotherms
 
 KINDS: dict[str, Callable[[Block], Model]] = {
@@ -17,4 +18,5 @@ KINDS: dict[str, Callable[[Block], Model]] = {
     "kirkwood-frohlich": KirkwoodFrohlich,
     "schmidt-moldover": schmidt_moldover,
     "virial-isotherms": virial_isotherms,
+    "zuber": Salt,
 }

@@ -138,7 +138,7 @@ def _refuse_false_states(setup: Setup, x: Sequence[float], T: float, rho: float,
         raise ValueError(
             f"CoolProp's helium ends at {superfluid.T_LAMBDA} K; Fluid('Helium') has the saturated superfluid"
         )
-    if len(x) == len(setup.records) and setup.eos.is_false_root(x, T, rho):
+    if len(x) == len(setup.records) and setup.equation.is_false_root(x, T, rho):
         raise ValueError(
             f"the state's {rho:.6g} mol/m3 at {T:.6g} K is a root of its equation with no physical meaning. "
             "Fluid(state).permittivity(T=state.T(), p=state.p()) finds the real one"

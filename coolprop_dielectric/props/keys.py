@@ -5,7 +5,6 @@ from __future__ import annotations
 import re
 from functools import lru_cache
 
-from ..eos.coolprop.keys import reader, short_name
 from ..solver.derivatives import SATURATION, Step, derivative
 from ..solver.quantities import TABLE, coolprop_output, only_with
 from ..solver.solved_states import Quantity
@@ -26,8 +25,27 @@ _SHARED = {
     "Dmolar": TABLE["rho"],
     "Dmass": TABLE["rho_mass"],
 }
+# CoolProp's spellings of the keys that a liquid from its own file has, which spare it the loading of CoolProp.
+_SHORT_NAMES = {key: key for key in (*_SHARED, "Q")} | {"D": "Dmass", "DMASS": "Dmass", "DMOLAR": "Dmolar"}
 _DERIVATIVE = re.compile(r"d\((\w+)\)/d\((\w+)\)\|(\w+)", re.IGNORECASE)
 _SECOND = re.compile(rf"d\({_DERIVATIVE.pattern}\)/d\((\w+)\)\|(\w+)", re.IGNORECASE)
+
+
+def _short_name(key: str) -> str:
+    if key in _SHORT_NAMES:
+        return _SHORT_NAMES[key]
+    from ..eos.coolprop.keys import short_name
+
+    return short_name(key)
+
+
+def imposes_a_phase(phase: str) -> bool:
+    """Raise a ValueError if it is none of CoolProp's phases."""
+    if phase in ("gas", "liquid"):
+        return True
+    from ..eos.coolprop.keys import phase_index
+
+    return phase_index(phase) is not None
 
 
 @lru_cache(maxsize=256)
@@ -43,10 +61,14 @@ def is_ours(key: str) -> bool:
 @lru_cache(maxsize=1024)
 def parse_output(key: str) -> Quantity:
     if not is_ours(key):
-        short = key if "|" in key else short_name(key)
+        short = key if "|" in key else _short_name(key)
+        if short in _SHARED:
+            return _SHARED[short]
+        from ..eos.coolprop.keys import reader
+
         # An unknown key is refused here, and not state by state.
         reader(short)
-        return _SHARED.get(short) or coolprop_output(short)
+        return coolprop_output(short)
     if name := _NAMES.get(key.strip().lower()):
         return TABLE[name]
     match = _DERIVATIVE.fullmatch(key.replace(" ", "")) or _SECOND.fullmatch(key.replace(" ", ""))
@@ -73,13 +95,13 @@ def parse_input(key: str) -> tuple[str, str | None]:
     name, bar, phase = key.partition("|")
     if bar and not phase:
         raise ValueError(f"{key!r:.100} has no phase after its '|'")
-    return _variable(name) if is_ours(name) else short_name(name), phase or None
+    return _variable(name) if is_ours(name) else _short_name(name), phase or None
 
 
 def _variable(name: str) -> str:
     ours = _NAMES.get(name.strip().lower())
     if ours is None:
-        return short_name(name.upper())
+        return _short_name(name.upper())
     if ours != EPSILON:
         raise ValueError(f"{name} is an output only; epsilon can be an input or part of a derivative")
     return ours

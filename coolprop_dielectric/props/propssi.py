@@ -3,11 +3,10 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from functools import lru_cache
+from functools import cache, lru_cache
 from typing import Any, Unpack, overload
 
 import numpy as np
-from CoolProp import CoolProp as CP
 from numpy.typing import ArrayLike
 
 from .._base import labels
@@ -15,7 +14,6 @@ from .._base.arrays import Array, Shape
 from .._base.caches import clearable
 from ..catalogue import registry
 from ..composition.analysis import FluidSpec
-from ..eos.coolprop.keys import phase_index
 from ..solver import scalar
 from ..solver.inputs import Given
 from ..solver.options import DEFAULTS, Options
@@ -96,7 +94,7 @@ def PropsSI(*args: Any, **options: Any) -> Any:
     if not any(isinstance(key, str) and keys.is_ours(key) for key in _keys_in(args)):
         if options:
             raise TypeError(f"{min(options)}= applies only to a call with a permittivity key")
-        return CP.PropsSI(*args)
+        return _coolprops_own()(*args)
     if len(args) != 6:
         raise ValueError("permittivity depends on the state: PropsSI('epsilon', 'T', 300, 'P', 1e5, 'Methane')")
     output, name1, value1, name2, value2, fluid = args
@@ -119,6 +117,14 @@ def PropsSI(*args: Any, **options: Any) -> Any:
     result = _assemble(solved.columns, solved.shape, isinstance(output, str))
     solved.warn()
     return result
+
+
+@cache
+def _coolprops_own() -> Callable[..., Any]:
+    """CoolProp takes seconds to load, and a liquid from its own file does not need it."""
+    from CoolProp import CoolProp as CP
+
+    return CP.PropsSI
 
 
 @clearable
@@ -159,7 +165,7 @@ def _inputs(name1: str, value1: Any, name2: str, value2: Any) -> tuple[dict[str,
     if first == second or {first, second} == {"Dmass", "Dmolar"}:
         raise ValueError(f"{name1} and {name2} are the same quantity; give two different inputs")
     phase = phase1 or phase2
-    return {first: value1, second: value2}, phase if phase and phase_index(phase) is not None else None
+    return {first: value1, second: value2}, phase if phase and keys.imposes_a_phase(phase) else None
 
 
 def _assemble(columns: Sequence[Column], shape: Shape, single_key: bool) -> Any:

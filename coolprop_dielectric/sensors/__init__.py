@@ -8,11 +8,13 @@ Inputs are paired by position, so labelled ones must have the same labels in the
 
 from .._base.uncertainty import Estimate
 from .blend import blend_fraction
+from .geometries import GEOMETRIES
 from .lng import lng_density
-from .oil import water_cut
+from .radar import radar_distance
 from .solution import solute_fraction
 from .tank import liquid_level, probe_capacitance, tank_mass
-from .two_phase import GEOMETRIES, effective_permittivity, flow_quality, void_fraction
+from .two_phase import effective_permittivity, flow_quality, void_fraction
+from .water import water_cut
 
 __all__ = [
     "GEOMETRIES",
@@ -23,6 +25,7 @@ __all__ = [
     "liquid_level",
     "lng_density",
     "probe_capacitance",
+    "radar_distance",
     "solute_fraction",
     "tank_mass",
     "void_fraction",

@@ -2,17 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 
 import numpy as np
 
 from .._base.arrays import Array
 from .._base.uncertainty import COVERAGE
-from ..solver.inputs import Given
-from ..solver.quantities import TABLE
 from ..solver.setup import Setup
-from ..solver.solve import solve
-from ..solver.solved_states import Column
 from .phase_pair import PhasePair, Phases
 from .readings import Readings
 
@@ -25,42 +21,21 @@ _UNKNOWN_WARMTH = 1 / 3
 
 
 class PressurisedPair(PhasePair):
-    """The liquid at T and p, and the ullage. `density_vapor` counts the fluid's own vapour, and no pressurant."""
+    """The liquid at T and p, and the ullage. `rho_mass_vapor` counts the fluid's own vapour, and no pressurant."""
 
     def __init__(self, setup: Setup, readings: Readings, pressurant: Setup | None) -> None:
-        self._setup, self._readings, self._pressurant = setup, readings, pressurant
-        self._state = {name: readings[name] for name in ("T", "p", "T_ullage") if name in readings.values}
-        if not {"T", "p"} <= self._state.keys():
+        if not {"T", "p"} <= readings.values.keys():
             raise ValueError("a pressurised tank needs both T and p")
-        if "T_ullage" not in self._state and readings["u_T_ullage"].any():
-            raise ValueError("u_T_ullage is given, but T_ullage is not")
+        super().__init__(readings, "T", "p", "T_ullage")
+        self._setup, self._pressurant = setup, pressurant
         if pressurant is None and "T_ullage" in self._state and not setup.eos.pure_name:
             raise ValueError("a mixture's ullage has another composition; name it with pressurant=")
-        if pressurant and pressurant.composition.shape:
-            raise ValueError("the pressurant must be one composition")
-        self._first = True
-        self.phases = self._phases_at(self._state)
-        self._first = False
-
-    def _ask(
-        self, setup: Setup, names: Sequence[str], phase: str | None = None, why: str = "", **inputs: Array | float
-    ) -> list[Array]:
-        """The first evaluation refuses and warns. The later ones are only its neighbours."""
-        shaped = {key: np.reshape(v, self._readings.shape) if np.ndim(v) else v for key, v in inputs.items()}
-        solved = solve(setup, Given(shaped, phase), [TABLE[name] for name in names])
-        columns: list[Column] = list(solved.columns)
-        if self._first:
-            bad = np.isnan(columns[0].values)
-            if why:
-                self._readings.refuse(bad, why)
-            self._readings.adopt(bad, columns[0].failures)
-            solved.warn()
-        return [column.values for column in columns]
+        self._settle()
 
     def _phases_at(self, state: Mapping[str, Array]) -> Phases:
         T, p, readings = state["T"], state["p"], self._readings
         vapor, density, boiling = self._ask(self._setup, (*_VAPOR, "p"), T=T, Q=0.0)
-        if self._first:
+        if self._is_first:
             # A vapour pressure rises about ten times as fast as the temperature.
             slack = _SATURATED * p + COVERAGE * np.hypot(readings["u_p"], 10 * boiling * readings["u_T"] / T)
             readings.refuse(
@@ -69,7 +44,7 @@ class PressurisedPair(PhasePair):
             )
         liquid, liquid_density, u_liquid = self._ask(self._setup, (*_BULK, "uncertainty"), "liquid", T=T, P=p)
         vapor, density, u_ullage = self._ullage(state, vapor - 1, density, boiling)
-        if self._first:
+        if self._is_first:
             self._spreads = {"liquid": u_liquid, "ullage": u_ullage}
         return Phases(liquid, 1 + vapor, liquid_density, density)
 
@@ -101,20 +76,7 @@ class PressurisedPair(PhasePair):
         most, densest = self._ask(self._setup, _VAPOR, why=why, P=p, Q=0.0)
         return (chi + most - 1) / 2, (density + densest) / 2, np.abs(most - 1 - chi) / np.sqrt(12)
 
-    def _shifted(self, phases: Phases, shifts: Mapping[str, Array]) -> Phases:
-        density_per_chi = 0.0 if self._pressurant else phases.density_vapor / (phases.epsilon_vapor - 1)
-        return Phases(
-            phases.epsilon_liquid + shifts["liquid"],
-            phases.epsilon_vapor + shifts["ullage"],
-            phases.density_liquid,
-            phases.density_vapor + density_per_chi * shifts["ullage"],
-        )
-
-
-def is_subcooled(setup: Setup, readings: Readings) -> bool:
-    """Return whether a mixture is liquid at every T and p. Where it splits, its composition is the whole tank's."""
-    shaped = {key: readings[name].reshape(readings.shape) for name, key in (("T", "T"), ("p", "P"))}
-    liquid, vapor = (
-        c.values for c in solve(setup, Given(shaped), [TABLE["epsilon_liquid"], TABLE["epsilon_vapor"]]).columns
-    )
-    return bool(np.isnan(vapor).all() and not np.isnan(liquid).all())
+    def _shifted(self, phases: Phases, of_liquid: Array, of_gas: Array) -> Phases:
+        density_per_chi = 0.0 if self._pressurant else phases.rho_mass_vapor / (phases.epsilon_vapor - 1)
+        shifted = super()._shifted(phases, of_liquid, of_gas)
+        return shifted._replace(rho_mass_vapor=phases.rho_mass_vapor + density_per_chi * of_gas)

@@ -11,9 +11,9 @@ from numpy.typing import ArrayLike
 from .._base.arrays import Array, as_floats
 from .._base.labels import same_labels
 from .._base.uncertainty import Estimate
-from ..fluid import FluidLike, setup_of
+from ..fluid import FluidLike
+from .pairs import phase_pair
 from .phase_pair import PhasePair, Phases
-from .pressurised import PressurisedPair, is_subcooled
 from .readings import Readings
 
 _PROBE = ("C", "C_vacuum", "stray", "length")
@@ -25,24 +25,20 @@ def _wetted(phases: Phases, C: Array, C_vacuum: Array, stray: Array) -> Array:
 
 
 def _probe(
-    fluid: FluidLike, pressurant: FluidLike | None, given: dict[str, ArrayLike | None]
+    fluid: FluidLike | None, pressurant: FluidLike | None, given: dict[str, ArrayLike | None]
 ) -> tuple[Readings, PhasePair]:
-    setup = setup_of(fluid)
-    readings = Readings(setup.composition.shape, **given)
+    needed = ("rho_mass_liquid",) if "volume" in given else ()
+    readings, both = phase_pair(fluid, given, is_tank=True, pressurant=pressurant, needed=needed)
     readings.require_positive("C_vacuum", "length")
     readings.refuse(readings["stray"] >= readings["C_vacuum"], "stray must be less than C_vacuum")
-    has_both = {"T", "p"} <= readings.values.keys()
-    if (
-        pressurant is not None
-        or "T_ullage" in readings.values
-        or (has_both and (setup.eos.pure_name or is_subcooled(setup, readings)))
-    ):
-        return readings, PressurisedPair(setup, readings, None if pressurant is None else setup_of(pressurant))
-    return readings, PhasePair(setup, readings)
+    return readings, both
 
 
 def _gauge(
-    fluid: FluidLike, pressurant: FluidLike | None, given: dict[str, ArrayLike | None], quantity: Callable[..., Array]
+    fluid: FluidLike | None,
+    pressurant: FluidLike | None,
+    given: dict[str, ArrayLike | None],
+    quantity: Callable[..., Array],
 ) -> Estimate:
     """Return ``quantity(phases, share, **sizes)`` for the wetted share of the probe."""
     sizes = [name for name in ("length", "volume") if name in given]
@@ -80,7 +76,7 @@ def _volumes(volume_below: Callable[[Any], ArrayLike], levels: Array) -> Array:
 
 @same_labels
 def liquid_level(
-    fluid: FluidLike,
+    fluid: FluidLike | None = None,
     *,
     C: ArrayLike,
     C_vacuum: ArrayLike,
@@ -97,12 +93,17 @@ def liquid_level(
     T_ullage: ArrayLike | None = None,
     pressurant: FluidLike | None = None,
     u_T_ullage: ArrayLike = 0.0,
+    epsilon_liquid: ArrayLike | None = None,
+    epsilon_vapor: ArrayLike | None = None,
+    u_epsilon_liquid: ArrayLike = 0.0,
+    u_epsilon_vapor: ArrayLike = 0.0,
 ) -> Estimate:
     """Return the liquid's height on an upright coaxial probe, with the vapour's permittivity counted.
 
     Args:
         fluid: The liquid, at its bubble point at `T` or `p`. With both it is subcooled, unless it is a mixture
-            that splits there, which is then the whole content of the tank.
+            that splits there, which is then the whole content of the tank. A liquid with no equation of state lies
+            under a gas like air, at `T` and by default at 1 atm.
         C: The probe's reading, in any unit.
         C_vacuum: Its reading under vacuum when cold, in the same unit.
         length: Its active length when cold, m.
@@ -118,6 +119,10 @@ def liquid_level(
         T_ullage: The temperature of the gas above a subcooled liquid, K.
         pressurant: The gas that pressurises it, such as "Helium". By default it is the fluid's own vapour.
         u_T_ullage: The standard uncertainty of `T_ullage`, K.
+        epsilon_liquid: A known permittivity of the liquid, in place of the fluid's. With it no fluid is needed.
+        epsilon_vapor: A known permittivity of the gas, or of an upper liquid. With no fluid it is air's by default.
+        u_epsilon_liquid: The standard uncertainty of `epsilon_liquid`.
+        u_epsilon_vapor: The standard uncertainty of `epsilon_vapor`.
 
     Returns:
         The height above the probe's foot, m.
@@ -131,15 +136,17 @@ def liquid_level(
     >>> f"{liquid_level('ParaHydrogen', C=112.0, C_vacuum=100.0, length=2.0, p=2e5, u_C=0.02):.3f}"
     '1.062 ± 0.004'
     """
+    known = {"epsilon_liquid": epsilon_liquid, "epsilon_vapor": epsilon_vapor}
+    known |= {"u_epsilon_liquid": u_epsilon_liquid, "u_epsilon_vapor": u_epsilon_vapor}
     probe = {"C": C, "C_vacuum": C_vacuum, "length": length, "T": T, "p": p, "stray": stray}
     probe |= {"T_ullage": T_ullage, "u_T_ullage": u_T_ullage}
     spreads = {"u_C": u_C, "u_C_vacuum": u_C_vacuum, "u_stray": u_stray, "u_length": u_length, "u_T": u_T, "u_p": u_p}
-    return _gauge(fluid, pressurant, probe | spreads, lambda _, share, length: share * length)
+    return _gauge(fluid, pressurant, probe | known | spreads, lambda _, share, length: share * length)
 
 
 @same_labels
 def tank_mass(
-    fluid: FluidLike,
+    fluid: FluidLike | None = None,
     *,
     C: ArrayLike,
     C_vacuum: ArrayLike,
@@ -158,12 +165,19 @@ def tank_mass(
     T_ullage: ArrayLike | None = None,
     pressurant: FluidLike | None = None,
     u_T_ullage: ArrayLike = 0.0,
+    epsilon_liquid: ArrayLike | None = None,
+    epsilon_vapor: ArrayLike | None = None,
+    u_epsilon_liquid: ArrayLike = 0.0,
+    u_epsilon_vapor: ArrayLike = 0.0,
+    rho_mass_liquid: ArrayLike | None = None,
+    rho_mass_vapor: ArrayLike | None = None,
 ) -> Estimate:
     """Return the mass in a tank, from an upright coaxial probe that spans it.
 
     Args:
         fluid: The liquid, at its bubble point at `T` or `p`. With both it is subcooled, unless it is a mixture
-            that splits there, which is then the whole content of the tank.
+            that splits there, which is then the whole content of the tank. A liquid with no equation of state lies
+            under a gas like air, at `T` and by default at 1 atm.
         C: The probe's reading, in any unit.
         C_vacuum: Its reading under vacuum when cold, in the same unit.
         length: Its active length when cold, m.
@@ -182,6 +196,12 @@ def tank_mass(
         T_ullage: The temperature of the gas above a subcooled liquid, K.
         pressurant: The gas that pressurises it, such as "Helium". By default it is the fluid's own vapour.
         u_T_ullage: The standard uncertainty of `T_ullage`, K.
+        epsilon_liquid: A known permittivity of the liquid, in place of the fluid's. With it no fluid is needed.
+        epsilon_vapor: A known permittivity of the gas, or of an upper liquid. With no fluid it is air's by default.
+        u_epsilon_liquid: The standard uncertainty of `epsilon_liquid`.
+        u_epsilon_vapor: The standard uncertainty of `epsilon_vapor`.
+        rho_mass_liquid: A known density of the liquid, kg/m³. It is needed where there is no fluid.
+        rho_mass_vapor: A known density of the gas, kg/m³.
 
     Returns:
         The mass of liquid and vapour together, without any pressurant, kg.
@@ -196,6 +216,9 @@ def tank_mass(
     >>> f"{mass:.1f}"
     '111.3 ± 0.4'
     """
+    known = {"epsilon_liquid": epsilon_liquid, "epsilon_vapor": epsilon_vapor}
+    known |= {"u_epsilon_liquid": u_epsilon_liquid, "u_epsilon_vapor": u_epsilon_vapor}
+    known |= {"rho_mass_liquid": rho_mass_liquid, "rho_mass_vapor": rho_mass_vapor}
 
     def mass(phases: Phases, share: Array, length: Array, volume: Array) -> Array:
         liquid = volume * share
@@ -204,17 +227,17 @@ def tank_mass(
             liquid = np.where(np.isfinite(share), _volumes(volume_below, height), np.nan)
             if (((liquid < 0) | (liquid > volume * (1 + 1e-9))) & (volume > 0)).any():
                 raise ValueError("volume_below gives a volume outside 0 to the tank's")
-        return liquid * phases.density_liquid + (volume - liquid) * phases.density_vapor
+        return liquid * phases.rho_mass_liquid + (volume - liquid) * phases.rho_mass_vapor
 
     probe = {"C": C, "C_vacuum": C_vacuum, "length": length, "T": T, "p": p, "stray": stray}
     probe |= {"T_ullage": T_ullage, "u_T_ullage": u_T_ullage}
     spreads = {"u_C": u_C, "u_C_vacuum": u_C_vacuum, "u_stray": u_stray, "u_length": u_length, "u_T": u_T, "u_p": u_p}
-    return _gauge(fluid, pressurant, probe | spreads | {"volume": as_floats("volume", volume)}, mass)
+    return _gauge(fluid, pressurant, probe | known | spreads | {"volume": as_floats("volume", volume)}, mass)
 
 
 @same_labels
 def probe_capacitance(
-    fluid: FluidLike,
+    fluid: FluidLike | None = None,
     *,
     level: ArrayLike,
     C_vacuum: ArrayLike,
@@ -228,12 +251,17 @@ def probe_capacitance(
     T_ullage: ArrayLike | None = None,
     pressurant: FluidLike | None = None,
     u_T_ullage: ArrayLike = 0.0,
+    epsilon_liquid: ArrayLike | None = None,
+    epsilon_vapor: ArrayLike | None = None,
+    u_epsilon_liquid: ArrayLike = 0.0,
+    u_epsilon_vapor: ArrayLike = 0.0,
 ) -> Estimate:
     """Return an upright coaxial probe's reading at a liquid level. It is the reverse of `liquid_level`.
 
     Args:
         fluid: The liquid, at its bubble point at `T` or `p`. With both it is subcooled, unless it is a mixture
-            that splits there, which is then the whole content of the tank.
+            that splits there, which is then the whole content of the tank. A liquid with no equation of state lies
+            under a gas like air, at `T` and by default at 1 atm.
         level: The liquid's height above the probe's foot, m.
         C_vacuum: The probe's reading under vacuum when cold, in any unit.
         length: Its active length when cold, m.
@@ -246,6 +274,10 @@ def probe_capacitance(
         T_ullage: The temperature of the gas above a subcooled liquid, K.
         pressurant: The gas that pressurises it, such as "Helium". By default it is the fluid's own vapour.
         u_T_ullage: The standard uncertainty of `T_ullage`, K.
+        epsilon_liquid: A known permittivity of the liquid, in place of the fluid's. With it no fluid is needed.
+        epsilon_vapor: A known permittivity of the gas, or of an upper liquid. With no fluid it is air's by default.
+        u_epsilon_liquid: The standard uncertainty of `epsilon_liquid`.
+        u_epsilon_vapor: The standard uncertainty of `epsilon_vapor`.
 
     Returns:
         The reading, in the unit of `C_vacuum`.
@@ -259,10 +291,12 @@ def probe_capacitance(
     >>> f"{probe_capacitance('ParaHydrogen', level=1.0, C_vacuum=100.0, length=2.0, p=2e5):.2f}"
     '111.34 ± 0.03'
     """
+    known = {"epsilon_liquid": epsilon_liquid, "epsilon_vapor": epsilon_vapor}
+    known |= {"u_epsilon_liquid": u_epsilon_liquid, "u_epsilon_vapor": u_epsilon_vapor}
     probe = {"level": level, "C_vacuum": C_vacuum, "length": length, "T": T, "p": p, "stray": stray}
     probe |= {"T_ullage": T_ullage, "u_T_ullage": u_T_ullage}
     with np.errstate(all="ignore"):
-        readings, both = _probe(fluid, pressurant, probe | {"u_level": u_level, "u_T": u_T, "u_p": u_p})
+        readings, both = _probe(fluid, pressurant, probe | known | {"u_level": u_level, "u_T": u_T, "u_p": u_p})
         readings.require_share(readings["level"] / readings["length"], np.zeros(1), "the level is not on the probe")
 
         def reading(phases: Phases, level: Array, C_vacuum: Array, stray: Array, length: Array) -> Array:

@@ -2,83 +2,35 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
-from typing import Literal, NamedTuple, get_args
+from functools import partial
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from .._base.arrays import Array
 from .._base.checks import FRACTION
-from .._base.errors import suggestion
 from .._base.labels import same_labels
 from .._base.uncertainty import Estimate
 from ..fluid import FluidLike, setup_of
-from .phase_pair import PhasePair, Phases
-from .readings import Readings
+from . import geometries, stream
+from .geometries import Geometry
+from .pairs import phase_pair
+from .phase_pair import Phases
 
-Geometry = Literal["parallel", "series", "maxwell-garnett", "maxwell-garnett-droplets", "bruggeman"]
-# Each takes the void fraction or the effective ε, then the liquid's ε and the vapour's.
-Law = Callable[[Array, Array, Array], Array]
-
-
-class _Laws(NamedTuple):
-    permittivity: Law
-    void: Law
-
-
-def _excess(inclusion: Array, host: Array) -> Array:
-    """A sphere's polarizability in a host, over its volume."""
-    return (inclusion - host) / (inclusion + 2 * host)
-
-
-def _spheres(share: Array, inclusion: Array, host: Array) -> Array:
-    excess = share * _excess(inclusion, host)
-    return host * (1 + 2 * excess) / (1 - excess)
-
-
-def _bruggeman(void: Array, liquid: Array, vapor: Array) -> Array:
-    """The root of α excess(vapour, ε) + (1 − α) excess(liquid, ε) = 0."""
-    b = (3 * void - 1) * vapor + (2 - 3 * void) * liquid
-    return (b + np.sqrt(b * b + 8 * liquid * vapor)) / 4
-
-
-_GEOMETRIES: dict[str, _Laws] = {
-    "parallel": _Laws(lambda a, liq, vap: liq + a * (vap - liq), lambda e, liq, vap: (liq - e) / (liq - vap)),
-    "series": _Laws(
-        lambda a, liq, vap: 1 / (a / vap + (1 - a) / liq), lambda e, liq, vap: (1 / e - 1 / liq) / (1 / vap - 1 / liq)
-    ),
-    "maxwell-garnett": _Laws(
-        lambda a, liq, vap: _spheres(a, vap, liq), lambda e, liq, vap: _excess(e, liq) / _excess(vap, liq)
-    ),
-    "maxwell-garnett-droplets": _Laws(
-        lambda a, liq, vap: _spheres(1 - a, liq, vap), lambda e, liq, vap: 1 - _excess(e, vap) / _excess(liq, vap)
-    ),
-    "bruggeman": _Laws(_bruggeman, lambda e, liq, vap: _excess(liq, e) / (_excess(liq, e) - _excess(vap, e))),
-}
-GEOMETRIES: tuple[Geometry, ...] = get_args(Geometry)
-"""The names that `geometry` takes; `void_fraction` describes them."""
-
-
-def _geometry(name: str) -> _Laws:
-    key = str(name).lower().replace(" ", "-").replace("_", "-")
-    if key not in _GEOMETRIES:
-        raise ValueError(f"unknown geometry {name!r}.{suggestion(key, GEOMETRIES)} Use one of {GEOMETRIES}")
-    return _GEOMETRIES[key]
+_DENSITIES = ("rho_mass_liquid", "rho_mass_vapor")
 
 
 def _quality(void: Array, phases: Phases, slip: Array) -> Array:
-    vapor = void * phases.density_vapor * slip
-    return vapor / (vapor + (1 - void) * phases.density_liquid)
+    vapor = void * phases.rho_mass_vapor * slip
+    return vapor / (vapor + (1 - void) * phases.rho_mass_liquid)
 
 
-def _read(fluid: FluidLike, geometry: str, with_slip: bool, **given: ArrayLike | None) -> Estimate:
-    law, setup = _geometry(geometry).void, setup_of(fluid)
+def _read(fluid: FluidLike | None, geometry: str, with_slip: bool, **given: ArrayLike | None) -> Estimate:
+    law = partial(geometries.void_fraction, geometries.checked(geometry))
     with np.errstate(all="ignore"):
-        readings = Readings(setup.composition.shape, **given)
+        readings, both = phase_pair(fluid, given, needed=_DENSITIES if with_slip else ())
         epsilon = readings["epsilon"]
         readings.require_permittivity()
-        both = PhasePair(setup, readings)
         estimate = both.budget(lambda phases, epsilon: law(epsilon, *phases[:2]), "epsilon")
         liquid, vapor = both.phases[:2]
         readings.require_share(
@@ -100,7 +52,7 @@ def _read(fluid: FluidLike, geometry: str, with_slip: bool, **given: ArrayLike |
 
 @same_labels
 def void_fraction(
-    fluid: FluidLike,
+    fluid: FluidLike | None = None,
     *,
     epsilon: ArrayLike,
     geometry: Geometry,
@@ -109,6 +61,10 @@ def void_fraction(
     u_epsilon: ArrayLike = 0.0,
     u_T: ArrayLike = 0.0,
     u_p: ArrayLike = 0.0,
+    epsilon_liquid: ArrayLike | None = None,
+    epsilon_vapor: ArrayLike | None = None,
+    u_epsilon_liquid: ArrayLike = 0.0,
+    u_epsilon_vapor: ArrayLike = 0.0,
 ) -> Estimate:
     """Return the vapour's share of the volume, from a two-phase mixture's effective permittivity.
 
@@ -118,12 +74,17 @@ def void_fraction(
         fluid: With `T` or `p` alone, the liquid at its bubble point. With both, the two phases together.
         epsilon: The measured effective permittivity.
         geometry: How the phases lie in the field. They are layers along it ("parallel") or across it ("series"),
-            bubbles ("maxwell-garnett"), mist ("maxwell-garnett-droplets"), or neither is continuous ("bruggeman").
+            bubbles ("maxwell-garnett"), mist ("maxwell-garnett-droplets"), a dense mist or an emulsion
+            ("bruggeman-droplets"), or neither is continuous ("bruggeman").
         T: Temperature, K. Give it or `p`; both only for a mixture.
         p: Absolute pressure, Pa.
         u_epsilon: The standard uncertainty of `epsilon`.
         u_T: The standard uncertainty of `T`, K.
         u_p: The standard uncertainty of `p`, Pa.
+        epsilon_liquid: A known permittivity of the liquid, in place of the fluid's. With it no fluid is needed.
+        epsilon_vapor: A known permittivity of the gas, or of an upper liquid. With no fluid it is air's by default.
+        u_epsilon_liquid: The standard uncertainty of `epsilon_liquid`.
+        u_epsilon_vapor: The standard uncertainty of `epsilon_vapor`.
 
     Returns:
         The void fraction, from 0 to 1. The budget's "liquid" and "vapor" are the phases' models.
@@ -137,12 +98,14 @@ def void_fraction(
     >>> f"{void_fraction('Nitrogen', p=1e5, epsilon=1.2, geometry='bruggeman', u_epsilon=1e-3):.3f}"
     '0.511 ± 0.002'
     """
-    return _read(fluid, geometry, False, epsilon=epsilon, T=T, p=p, u_epsilon=u_epsilon, u_T=u_T, u_p=u_p)
+    known = {"epsilon_liquid": epsilon_liquid, "epsilon_vapor": epsilon_vapor}
+    known |= {"u_epsilon_liquid": u_epsilon_liquid, "u_epsilon_vapor": u_epsilon_vapor}
+    return _read(fluid, geometry, False, epsilon=epsilon, T=T, p=p, u_epsilon=u_epsilon, u_T=u_T, u_p=u_p, **known)
 
 
 @same_labels
 def flow_quality(
-    fluid: FluidLike,
+    fluid: FluidLike | None = None,
     *,
     epsilon: ArrayLike,
     geometry: Geometry,
@@ -153,6 +116,12 @@ def flow_quality(
     u_T: ArrayLike = 0.0,
     u_p: ArrayLike = 0.0,
     u_slip: ArrayLike = 0.0,
+    epsilon_liquid: ArrayLike | None = None,
+    epsilon_vapor: ArrayLike | None = None,
+    u_epsilon_liquid: ArrayLike = 0.0,
+    u_epsilon_vapor: ArrayLike = 0.0,
+    rho_mass_liquid: ArrayLike | None = None,
+    rho_mass_vapor: ArrayLike | None = None,
 ) -> Estimate:
     """Return the vapour's share of the mass flow, from a two-phase mixture's effective permittivity.
 
@@ -167,6 +136,12 @@ def flow_quality(
         u_T: The standard uncertainty of `T`, K.
         u_p: The standard uncertainty of `p`, Pa.
         u_slip: The standard uncertainty of `slip`.
+        epsilon_liquid: A known permittivity of the liquid, in place of the fluid's. With it no fluid is needed.
+        epsilon_vapor: A known permittivity of the gas, or of an upper liquid. With no fluid it is air's by default.
+        u_epsilon_liquid: The standard uncertainty of `epsilon_liquid`.
+        u_epsilon_vapor: The standard uncertainty of `epsilon_vapor`.
+        rho_mass_liquid: A known density of the liquid, kg/m³. It is needed where there is no fluid.
+        rho_mass_vapor: A known density of the gas, kg/m³.
 
     Returns:
         The quality, from 0 to 1.
@@ -180,13 +155,16 @@ def flow_quality(
     >>> f"{flow_quality('Nitrogen', p=1e5, epsilon=1.05, geometry='bruggeman', slip=2, u_epsilon=1e-3):.4f}"
     '0.0736 ± 0.0016'
     """
+    known = {"epsilon_liquid": epsilon_liquid, "epsilon_vapor": epsilon_vapor}
+    known |= {"u_epsilon_liquid": u_epsilon_liquid, "u_epsilon_vapor": u_epsilon_vapor}
+    known |= {"rho_mass_liquid": rho_mass_liquid, "rho_mass_vapor": rho_mass_vapor}
     spreads = {"u_epsilon": u_epsilon, "u_T": u_T, "u_p": u_p, "u_slip": u_slip}
-    return _read(fluid, geometry, True, epsilon=epsilon, T=T, p=p, slip=slip, **spreads)
+    return _read(fluid, geometry, True, epsilon=epsilon, T=T, p=p, slip=slip, **spreads, **known)
 
 
 @same_labels
 def effective_permittivity(
-    fluid: FluidLike,
+    fluid: FluidLike | None = None,
     *,
     geometry: Geometry,
     void_fraction: ArrayLike | None = None,
@@ -197,8 +175,16 @@ def effective_permittivity(
     u_share: ArrayLike = 0.0,
     u_T: ArrayLike = 0.0,
     u_p: ArrayLike = 0.0,
+    epsilon_liquid: ArrayLike | None = None,
+    epsilon_vapor: ArrayLike | None = None,
+    u_epsilon_liquid: ArrayLike = 0.0,
+    u_epsilon_vapor: ArrayLike = 0.0,
+    rho_mass_liquid: ArrayLike | None = None,
+    rho_mass_vapor: ArrayLike | None = None,
 ) -> Estimate:
-    """Return the effective ε of two phases. It is the reverse of `void_fraction` and `flow_quality`.
+    """Return the effective ε of a flow. It is the reverse of `void_fraction`, `flow_quality` and `water_cut`.
+
+    With `T` and `p` and neither share, the phases are the fluid's own, up to three, in their own shares of the volume.
 
     Args:
         fluid: With `T` or `p` alone, the liquid at its bubble point. With both, the two phases together.
@@ -207,10 +193,16 @@ def effective_permittivity(
         quality: The vapour's share of the mass flow, in place of `void_fraction`.
         T: Temperature, K. Give it or `p`; both only for a mixture.
         p: Absolute pressure, Pa.
-        slip: The vapour's velocity over the liquid's. It matters only with `quality`.
+        slip: The vapour's velocity over the liquid's. It does not matter with `void_fraction`.
         u_share: The standard uncertainty of whichever share is given.
         u_T: The standard uncertainty of `T`, K.
         u_p: The standard uncertainty of `p`, Pa.
+        epsilon_liquid: A known permittivity of the liquid, in place of the fluid's. With it no fluid is needed.
+        epsilon_vapor: A known permittivity of the gas, or of an upper liquid. With no fluid it is air's by default.
+        u_epsilon_liquid: The standard uncertainty of `epsilon_liquid`.
+        u_epsilon_vapor: The standard uncertainty of `epsilon_vapor`.
+        rho_mass_liquid: A known density of the liquid, kg/m³. It is needed where there is no fluid.
+        rho_mass_vapor: A known density of the gas, kg/m³.
 
     Returns:
         The effective relative permittivity.
@@ -224,22 +216,30 @@ def effective_permittivity(
     >>> f"{effective_permittivity('Nitrogen', p=1e5, void_fraction=0.5, geometry='bruggeman'):.4f}"
     '1.2048 ± 0.0004'
     """
-    if (void_fraction is None) == (quality is None):
+    known = {"epsilon_liquid": epsilon_liquid, "epsilon_vapor": epsilon_vapor}
+    known |= {"u_epsilon_liquid": u_epsilon_liquid, "u_epsilon_vapor": u_epsilon_vapor}
+    known |= {"rho_mass_liquid": rho_mass_liquid, "rho_mass_vapor": rho_mass_vapor}
+    geometry_key, spreads = geometries.checked(geometry), {"u_T": u_T, "u_p": u_p}
+    if void_fraction is not None and quality is not None:
         raise ValueError("give either void_fraction or quality")
-    law, setup = _geometry(geometry).permittivity, setup_of(fluid)
+    if void_fraction is None and quality is None:
+        if fluid is None or T is None or p is None or epsilon_liquid is not None or epsilon_vapor is not None:
+            raise ValueError(
+                "give either void_fraction or quality, or else only a fluid with T and p for its own phases"
+            )
+        return stream.own_permittivity(setup_of(fluid), geometry_key, T=T, p=p, slip=slip, **spreads)
     with np.errstate(all="ignore"):
-        given = void_fraction if quality is None else quality
-        readings = Readings(
-            setup.composition.shape, share=given, T=T, p=p, slip=slip, u_share=u_share, u_T=u_T, u_p=u_p
-        )
+        given = {"share": void_fraction if quality is None else quality, "u_share": u_share, "slip": slip}
+        needed = () if quality is None else _DENSITIES
+        readings, both = phase_pair(fluid, {**given, "T": T, "p": p, **spreads, **known}, needed=needed)
         readings.require("share", FRACTION, "a void fraction or quality is from 0 to 1")
         readings.require_positive("slip")
 
         def permittivity(phases: Phases, share: Array) -> Array:
             if quality is not None:
-                vapor = share / (phases.density_vapor * readings["slip"])
-                share = vapor / (vapor + (1 - share) / phases.density_liquid)
-            return law(share, *phases[:2])
+                vapor = share / (phases.rho_mass_vapor * readings["slip"])
+                share = vapor / (vapor + (1 - share) / phases.rho_mass_liquid)
+            return geometries.two_phase_permittivity(geometry_key, share, *phases[:2])
 
-        estimate = PhasePair(setup, readings).budget(permittivity, "share")
+        estimate = both.budget(permittivity, "share")
         return readings.deliver(estimate.value, estimate.budget)

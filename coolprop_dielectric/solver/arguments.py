@@ -51,10 +51,14 @@ def _string_of(state: Any) -> str:
 
 
 def _check_basis(amounts: Mapping[str, Any], basis: str | None) -> bool:
-    """Refuse fractions whose units name another basis. Return whether they are by volume."""
+    """Refuse fractions whose units name another basis. Return whether they are a gas's by volume."""
     units = set[str]().union(*map(foreign.bases_of, amounts.values()))
     if "mass" in units and units & {"mole", "volume"}:
         raise ValueError("the fractions' units are partly of mass and partly not; give all by mass or all by moles")
+    if basis == "volume":
+        if units - {"volume"}:
+            raise ValueError("the fractions' unit is not one of volume; leave basis='volume' out")
+        return False
     if "mass" in units and basis != "mass":
         raise ValueError("the fractions' unit is one of mass; give basis='mass'")
     if units & {"mole", "volume"} and basis == "mass":
@@ -67,7 +71,9 @@ def require_gas(setup: Setup) -> None:
     x = setup.composition.x
     reduced_T = setup.eos.reduce(x, np.full(1, _HIGHEST_GAS), np.ones(1))[0]
     if not (reduced_T > 1)[~np.isnan(x[0])].all():
-        raise ValueError("this is a liquid, whose shares by volume are not those by moles; give moles or masses")
+        raise ValueError(
+            "this is a liquid, whose shares by volume are not those by moles; give basis='volume', or moles or masses"
+        )
     warn("fractions by volume are taken as by moles, as for an ideal gas", CompositionWarning)
 
 

@@ -47,20 +47,30 @@ class Choices:
     flashed: Equilibrium | None
 
     def error(
-        self, phase: Phase, is_calculated: Mask, in_splits: Array | None, by_reference: Callable[[], Array | None]
+        self,
+        phase: Phase,
+        is_calculated: Mask,
+        in_splits: Array | None,
+        by_other: Callable[[Setup], Array | None],
     ) -> Array:
         """Return them all together.
 
         `is_calculated` marks the states whose density is the equation's, `in_splits` has the errors that the screening
-        found, and `by_reference` gives the same phase's ε − 1 by the reference equations.
+        found, and `by_other` gives the same phase's ε − 1 by another set-up.
         """
         errors = [*self._of_lumps(phase, is_calculated), *self._of_pressure(phase)]
         if in_splits is not None:
             errors.append(in_splits)
         if self.flashed is not None and is_calculated.any():
             if not (self.setup.traits.is_reference or self.setup.traits.is_incompressible):
-                error = self._of_approximate_equation(phase, self.flashed, by_reference())
+                error = self._of_approximate_equation(phase, self.flashed, by_other(self.setup.on_reference_equations))
                 errors.append(np.where(is_calculated, error, 0.0))
+            if (of_solutes := self.setup.eos.error_of_solutes(self.known.x, phase.x)) is not None:
+                errors.append(np.where(is_calculated, of_solutes, 0.0))
+            if shifted := self.setup.with_shifted_pairs:
+                # This covers a split's phases, and a state that may lie on the other side of the boiling point.
+                moves = [np.abs(chi / phase.chi - 1) for chi in map(by_other, shifted) if chi is not None]
+                errors.append(np.where(is_calculated, np.nan_to_num(np.fmax.reduce(moves, initial=0.0)) / 2, 0.0))
             if densities := list(self._of_density(phase, self.flashed)):
                 # A liquid's ε − 1 rises faster than its density.
                 leverage = np.nan_to_num(phase.slopes[1] * phase.rho / phase.chi, nan=1.0)
@@ -96,7 +106,7 @@ class Choices:
 
     def _of_density(self, phase: Phase, flashed: Equilibrium) -> Iterator[Array]:
         eos, x = self.setup.eos, self.known.x
-        if (of_backend := eos.density_error(x, phase.T, phase.rho)) is not None:
+        if (of_backend := eos.density_error(x, phase.x, phase.T, flashed.p, phase.rho)) is not None:
             yield of_backend
         if (beyond := eos.limits.excess(phase.x, phase.T, flashed.p, phase.rho)) is not None:
             reduced = self._reduced(phase)
@@ -106,7 +116,7 @@ class Choices:
             # Those of a split's phases are among the screening's errors.
             single, error = phase.rho.copy(), np.zeros(phase.rho.size)
             single[flashed.splits.states] = np.nan
-            for group in eos.groups_with_stand_ins(x, phase.T, single):
+            for group in self.setup.equation.groups_with_stand_ins(x, phase.T, single):
                 states = group.states
                 portion = Portion(columns(x, states), phase.T[states], flashed.p[states], single[states])
                 error[states] = Traces(self.setup, group).whole_error(portion, is_free=not self.known.phase)

@@ -52,7 +52,7 @@ def _read(name: str, of: str, steps: tuple[Step, ...], is_direct: bool, states: 
     """Differentiate along the direction in (T, ρ) that keeps the last step's `constant` fixed."""
     bulk, traits, (by, constant) = states.bulk, states.setup.traits, steps[-1]
     if traits.is_incompressible and not is_direct and any(step.constant != "P" for step in steps):
-        raise ValueError(f"an incompressible liquid has derivatives at constant P only, and so no {name}")
+        raise ValueError(f"the {traits.name} backend has derivatives at constant P only, and so no {name}")
     # PCP-SAFT is there for the pairs that HEOS lacks.
     remedy = "" if traits.is_saft else Advice.USE_HEOS.text()
     if constant == SATURATION:

@@ -9,6 +9,7 @@ from .._base.failures import Failures, Reason
 from .._base.messages import Fault
 from .._base.roots import close_bracket
 from ..eos.requests import Request
+from ..eos.traits import LIQUIDS
 from ..models.polarization import susceptibility
 from .phase import Phase
 from .setup import Setup
@@ -109,10 +110,12 @@ def at_pressure(setup: Setup, x: Array, p: Array, epsilon: Array, phase: str | N
 
 
 def at_saturation(setup: Setup, x: Array, Q: Array, epsilon: Array, failures: Failures) -> Array:
+    if setup.traits is LIQUIDS:
+        raise ValueError("this fluid is known only as a liquid; give epsilon with P, and not with Q")
     if not (name := setup.eos.pure_name):
         raise ValueError("epsilon with Q fixes the state of a pure fluid only; for a mixture, give epsilon with T or P")
     Q = failures.refuse(Q, (Q > 0) & (Q < 1), Fault.PERMITTIVITY_OF_TWO_PHASES)
-    critical, coldest = 1 / setup.eos.reduce(x, np.ones_like(Q), Q)[0], setup.eos.backend.limits(name).T_min
+    critical, coldest = 1 / setup.eos.reduce(x, np.ones_like(Q), Q)[0], setup.equation.backend.limits(name).T_min
     rungs = 1 - _SATURATION * (1 - coldest / critical.max(initial=coldest))
     if name == "Helium":
         rungs, coldest = np.append(rungs, _SUPERFLUID / critical.max(initial=coldest)), _SUPERFLUID[-1]

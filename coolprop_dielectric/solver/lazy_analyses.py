@@ -20,12 +20,12 @@ class Recipe(NamedTuple):
 
     spellings: list[str]
     stored: dict[str, Any]  # a set-up whose analyses are each spelling alone
-    molar_masses: Array | None  # of the spellings, if the amounts are by mass
+    per_mole: Array | None  # as in `Composition`
 
     def setup(self, amounts: Sequence[Any]) -> Setup:
         one_by_one = pickling.restore(self.stored)
         entries = list(zip(self.spellings, amounts, strict=True))
-        composition = with_amounts(one_by_one.composition, entries, self.molar_masses, one_by_one.options["normalise"])
+        composition = with_amounts(one_by_one.composition, entries, self.per_mole, one_by_one.options["normalise"])
         return Setup(composition, one_by_one.options, one_by_one.parameters)
 
 
@@ -38,7 +38,7 @@ def prepare(
     quiet = Setup(replace(one_by_one.composition, warnings=[]), one_by_one.options, one_by_one.parameters)
     return (
         one_by_one,
-        Recipe(list(kept), pickling.store(quiet), one_by_one.composition.molar_masses),
+        Recipe(list(kept), pickling.store(quiet), one_by_one.composition.per_mole),
         list(kept.values()),
     )
 

@@ -73,7 +73,7 @@ def _flash(
         failures.add(np.arange(request.size), lambda _: lacking)
         return gather(request, len(setup.records), [], failures), None
     flashed, split_phases = screen(setup, known._replace(inputs=inputs), flashed)
-    if setup.eos.backend.is_blind(setup.eos.names, inputs.keys(), known.phase) and not known.has_T_and_rho:
+    if setup.eos.is_blind(inputs.keys(), known.phase) and not known.has_T_and_rho:
         flashed = _without_unseen_splits(setup, known, flashed)
     if (failed := np.isnan(flashed.rho)).any():
         flashed = replace(flashed, failures=with_unit_of_T(setup, known, failed, flashed.failures))

@@ -11,7 +11,7 @@ from ..composition.analysis import ModelChoice, Substitutes
 from ..mixing import DEFAULT_RULE, RULES
 
 RuleName = Literal["harvey-prausnitz-debye", "harvey-prausnitz", "bruggeman", "dilute-polar", "oster", "bottcher"]
-Basis = Literal["mole", "mass"]
+Basis = Literal["mole", "mass", "volume"]
 PhaseName = Literal["gas", "vapor", "vapour", "liquid"]
 
 
@@ -42,7 +42,7 @@ def with_defaults(given: Mapping[str, Any]) -> Options:
     if not isinstance(mixing, str) or mixing not in RULES:
         raise ValueError(f"unknown mixing rule {mixing!r}.{suggestion(str(mixing), RULES)} Use one of {list(RULES)}")
     if not isinstance(basis, str) or basis not in get_args(Basis):
-        raise ValueError(f"basis must be 'mole' or 'mass', not {basis!r}")
+        raise ValueError(f"basis must be 'mole', 'mass' or 'volume', not {basis!r}")
     if not isinstance(options["normalise"], bool):
         raise ValueError(f"normalise must be True or False, not {options['normalise']!r:.40}")
     if not isinstance(options["model"], str | Mapping | None):

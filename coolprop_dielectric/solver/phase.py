@@ -13,9 +13,10 @@ from .._base.lazy import lazy
 from .._base.messages import Fault, WarningText
 from ..mixing import DEFAULT_RULE
 from ..mixing.harvey_prausnitz import HarveyPrausnitz
+from ..mixing.salted import Salted
 from ..models.branch import temperature_bin
 from ..models.polarization import clausius_mossotti, kirkwood_slope, susceptibility
-from . import find_density
+from . import find_density, liquid_limits
 from .setup import Setup
 from .validity import relative_uncertainty
 
@@ -57,6 +58,9 @@ class Phase:
         # The extremes settle most calls' range checks at once.
         self._T_low, self._T_high = _extremes(T)
         self._reduced_low, self._reduced_high = self._reduced_extremes(rho)
+        if setup.has_liquid_models:
+            for is_bad, why in liquid_limits.refusals(setup.records, setup.salts, x, T, rho):
+                rho = self.failures.refuse(rho, is_bad & ~np.isnan(rho), why)
         self.rho = self._within_fitted_densities(self._on_rising_branch(rho))
 
     def _reduced(self, rho: Array) -> Array:
@@ -134,7 +138,11 @@ class Phase:
 
     @property
     def rho_mass(self) -> Array:
-        return self.rho * self.setup.eos.molar_mass(self.x)
+        try:
+            return self.rho * self.setup.eos.molar_mass(self.x)
+        except ValueError:
+            # A fluid from a file that gives no molar mass.
+            return np.broadcast_to(np.nan, self.rho.shape)
 
     def molar_polarizability(self) -> tuple[Array, Failures]:
         rho = np.maximum(self.rho, _VANISHING)
@@ -187,10 +195,12 @@ class Phase:
         limits, rule = self.setup.ranges, self.setup.rule
         within_rule = rule.T_min <= self._T_low and self._T_high <= rule.T_max
         extremes = self._T_low, self._T_high, self._reduced_low, self._reduced_high
-        if self.is_void or (within_rule and limits.contains_all(self.x, *extremes)):
+        if self.is_void or (within_rule and limits.contains_all(self.x, *extremes) and not self.setup.salts):
             return None
         reduced = self._reduced(self.rho)
         outside = (self.T < rule.T_min) | (self.T > rule.T_max)
+        if isinstance(rule, Salted):
+            outside |= rule.is_untested(self.x, self.T)
         for block in blocks(outside.size):
             outside[block] |= ~limits.contains(columns(self.x, block), self.T[block], reduced[block])
         outside &= ~np.isnan(reduced + self.T)
@@ -215,8 +225,13 @@ class Phase:
         x, rule = columns(self.x, slice(i, i + 1)), self.setup.rule
         if not rule.T_min <= self.T[i] <= rule.T_max:
             return WarningText.BEYOND_RULE.text(T=self.T[i], T_min=rule.T_min, T_max=rule.T_max)
+        if isinstance(rule, Salted) and rule.is_untested(x, self.T[i : i + 1]):
+            return WarningText.UNTESTED_SALT.text(T=self.T[i])
         record = self.setup.ranges.culprit(x, self.T[i], float(self.rho[i] * (rule.volumes @ x)[0]))
         count = f" (the first of {self.outside.sum()} such states)" if self.outside.size > 1 else ""
+        if record.is_liquid:
+            span = {"T_min": record.range.T_min, "T_max": record.range.T_max}
+            return WarningText.BEYOND_LIQUIDS_DATA.text(T=self.T[i], count=count, name=record.fluid, **span)
         return WarningText.BEYOND_MODEL.text(
             T=self.T[i],
             rho=self.rho[i],

@@ -32,9 +32,9 @@ def _entry(name: str, needs: Needs, dtype: Any = float) -> Callable[[Reader], Qu
     return enter
 
 
-def _for_each_phase(name: str, sides: Needs | None = None) -> None:
+def _for_each_phase(name: str, sides: Needs = Needs.BULK | SIDES) -> None:
     """Enter a `Phase`'s attribute for the whole fluid, and with _vapor and so on."""
-    for side in sides or _SUFFIXES:
+    for side in sides:
 
         def column(states: SolvedStates, side: Needs = side) -> Column:
             phase = states.phases[side]
@@ -45,8 +45,8 @@ def _for_each_phase(name: str, sides: Needs | None = None) -> None:
 
 _for_each_phase("epsilon")
 _for_each_phase("uncertainty")
-_for_each_phase("rho", Needs.VAPOR | Needs.LIQUID)
-_for_each_phase("rho_mass", Needs.VAPOR | Needs.LIQUID)
+_for_each_phase("rho", SIDES)
+_for_each_phase("rho_mass", SIDES)
 EPSILON = TABLE["epsilon"]
 
 

@@ -9,6 +9,7 @@ from __future__ import annotations
 import math
 from collections.abc import Callable, Sequence
 from functools import lru_cache, partial
+from itertools import compress
 from operator import mul
 from typing import Any
 
@@ -16,12 +17,14 @@ import numpy as np
 
 from .._base.caches import clearable
 from .._base.messages import Fault
-from ..catalogue.records import WARMEST_ICE, WATERS
+from ..catalogue.records import WARMEST_ICE
 from ..eos.equilibrium import EDGE
 from ..eos.phase_kinds import PHASE_NAMES, PhaseCode, counts_as_liquid, counts_as_vapor
 from ..eos.requests import Feed, Point, in_order
+from ..eos.traits import LIQUIDS
 from ..models.branch import bin_of_one
 from ..models.polarization import susceptibility
+from .backend_choice import is_aqueous
 from .locate import NEAR_SATURATED
 from .setup import Setup
 from .sides import two_phases
@@ -45,7 +48,7 @@ _ABSENT = {
 def chi_function(setup: Setup, x: Sequence[float]) -> Callable[[float, float], float]:
     """Return χ of one phase as a function of T and ρ. It gives NaN where anything would be said of χ."""
     rule, limits = setup.rule, setup.records[0].range
-    if setup.estimated or setup.better_rule or rule.needs_eos:
+    if setup.estimated or setup.better_rule or rule.needs_eos or setup.has_liquid_models:
         return lambda T, rho: math.nan
     of_one = rule.polarization_function(x) if len(x) > 1 else setup.records[0].model.polarization_of_one
     if len(x) == 1:
@@ -168,8 +171,10 @@ def _at_density(
 
 def _is_one_phase(setup: Setup, T: float, rho: float) -> bool:
     """A mixture is if its stable state at the density's own pressure has that density."""
+    if setup.traits is LIQUIDS:
+        return True
     if setup.eos.pure_name:
-        return setup.eos.is_clear_of_dome(T, rho, NEAR_SATURATED)
+        return setup.equation.is_clear_of_dome(T, rho, NEAR_SATURATED)
     if setup.eos.may_have_stand_ins:
         return False
     with np.errstate(all="ignore"):
@@ -214,12 +219,35 @@ def state_fields(
         missing["epsilon"] = missing["uncertainty"] = values["status"]
     if not _add_phases(setup, T, densities, values, missing):
         return None
-    eos, composition = setup.eos, setup.composition
+    eos, composition = setup.equation, setup.composition
     feed = Feed((eos.pure_name,), np.ones((1, 1))) if eos.pure_name else Feed(composition.names, composition.x)
     values["Z"] = p / (rho * float(eos.backend.gas_constant(feed)[0]) * T)
     values["rho_mass"] = rho * setup.molar_mass
     values["phase"] = PHASE_NAMES[code]
+    values["phases"] = _whole_phases(setup, values, is_saturated=saturated is not None)
     return values, missing
+
+
+def _kind_of_liquid(setup: Setup) -> str:
+    return "aqueous" if sum(compress(setup.fractions, map(is_aqueous, setup.records))) > 0.5 else "organic"
+
+
+def _whole_phases(setup: Setup, values: dict[str, Any], is_saturated: bool) -> dict[str, dict[str, Any]]:
+    """Return the fields of `State.phases`, from the flat ones."""
+    moles = {"vapor" if "rho_vapor" in values else "liquid": 1.0}
+    if is_saturated:
+        moles = {"vapor": values["vapor_fraction"], "liquid": 1 - values["vapor_fraction"]}
+    volumes = {side: share / values[f"rho_{side}"] for side, share in moles.items()}
+    return {
+        side if side == "vapor" else _kind_of_liquid(setup): {
+            **{field: values[f"{field}_{side}"] for field in ("epsilon", "uncertainty", "rho")},
+            "rho_mass": values[f"rho_{side}"] * setup.molar_mass,
+            "composition": dict(values[f"composition_{side}"]),
+            "mole_fraction": float(share),
+            "volume_fraction": volumes[side] / sum(volumes.values()),
+        }
+        for side, share in moles.items()
+    }
 
 
 def _add_phases(
@@ -244,7 +272,7 @@ def _add_phases(
             values[f"composition{suffix}"] = dict(composition)
         else:
             missing |= {name + suffix: _ABSENT[suffix] for name in ("epsilon", "rho", "uncertainty", "composition")}
-    own_kind = "aqueous" if sum(composition.get(name, 0.0) for name in WATERS) > 0.5 else "organic"
+    own_kind = _kind_of_liquid(setup)
     for kind in ("aqueous", "organic"):
         if kind == own_kind and "_liquid" in densities:
             values[f"epsilon_{kind}"] = values["epsilon_liquid"]

@@ -119,15 +119,15 @@ class _Screen:
     def ice(self) -> None:
         from ..eos.freezing import undercooling
 
-        flashed, names = self._flashed, self._setup.composition.names
+        flashed, names, salts = self._flashed, self._setup.composition.names, self._setup.salts
         reason = Reason(Fault.ICE, T=flashed.T, p=flashed.p)
         if not self._known.has_T_and_rho:
             states = self._single_liquids(flashed.T < WARMEST_ICE)
-            self._refuse(states[undercooling(names, *self._single(states)[:3]) > 0], reason)
+            self._refuse(states[undercooling(names, salts, *self._single(states)[:3]) > 0], reason)
         if len(names) == 1:
             return
         for slot, which in self._slots(are_liquids=True):
-            frost = undercooling(names, *self._in_slot(slot, which)[:3])
+            frost = undercooling(names, salts, *self._in_slot(slot, which)[:3])
             which, frost = which[frost > 0], frost[frost > 0]
             self._refuse_phase(slot, which, reason)
             self._add_error_of_frost(which, frost)
@@ -145,7 +145,8 @@ class _Screen:
         setup, flashed = self._setup, self._flashed
         for pair in setup.uncalculated_splits:
             first, second = (setup.composition.names[row] for row in pair[:2])
-            reason = Reason(Fault.UNCALCULATED_SPLIT, first=first, second=second, backend=setup.traits.name)
+            fault = Fault.PRESUMED_SPLIT if pair.is_presumed else Fault.UNCALCULATED_SPLIT
+            reason = Reason(fault, first=first, second=second, backend=setup.traits.name)
             is_fed = pair.exceeded(self._known.x, flashed.T)
             singles = self._single_liquids(is_fed & pair.matters_in(self._known.x))
             self._refuse(singles[~self._is_harmless(pair, singles, self._single(singles))], reason)
@@ -163,16 +164,16 @@ class _Screen:
     def _is_harmless(self, pair: KnownSplit, states: Index, liquid: Portion) -> Mask:
         """Return where one of the pair is a trace that moves ε by under half its uncertainty, dissolved or not."""
         setup, feed, is_harmless = self._setup, columns(self._known.x, states), np.zeros(states.size, dtype=bool)
-        for row in pair[:2]:
+        for row, soluble in zip(pair[:2], pair.soluble, strict=True):
             if (is_trace := np.maximum(feed[row], liquid.x[row]) <= _TRACE).any() and states.size:
                 spread = relative_uncertainty(setup.rule, setup.records, liquid.x, liquid.T, liquid.rho)
-                effects = (effect_of_fraction(setup, liquid, row, end) for end in (pair.soluble, feed[row]))
+                effects = (effect_of_fraction(setup, liquid, row, end) for end in (soluble, feed[row]))
                 is_harmless |= is_trace & (np.maximum(*effects) < spread / 2)
         return is_harmless
 
     def stand_ins(self) -> None:
         flashed = self._flashed
-        for group in self._setup.eos.groups_with_stand_ins(self._known.x, flashed.T, flashed.rho):
+        for group in self._setup.equation.groups_with_stand_ins(self._known.x, flashed.T, flashed.rho):
             traces, is_member = Traces(self._setup, group), np.zeros(flashed.rho.size, dtype=bool)
             is_member[group.states] = True
             if not self._known.has_T_and_rho:
@@ -224,7 +225,8 @@ def _spoils(traces: Traces, what: str) -> Reason:
 def screen(setup: Setup, known: Known, flashed: Equilibrium) -> tuple[Equilibrium, SplitPhases | None]:
     """Return the result without the states that are refused, and what is known against single phases, if anything."""
     is_free = not known.phase or known.has_Q
-    may_be_solid = len(setup.composition.names) == 1 and not (known.phase or known.has_Q or known.has_T_and_rho)
+    is_pure = len(setup.records) == 1 and not setup.traits.is_incompressible
+    may_be_solid = is_pure and not (known.phase or known.has_Q or known.has_T_and_rho)
     steps = {
         _Screen.shares_by_volume: setup.composition.is_by_volume,
         _Screen.known_splits: is_free and bool(setup.uncalculated_splits),

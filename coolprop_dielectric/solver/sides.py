@@ -10,40 +10,40 @@ import numpy as np
 from .._base.arrays import Array, Index, average
 from .._base.failures import Failures, Reason
 from .._base.messages import Advice, Fault, Sentence
-from ..catalogue.records import WATERS
 from ..eos.equilibrium import EDGE, Equilibrium
-from ..eos.phase_kinds import PhaseCodes, counts_as_liquid, counts_as_vapor
+from ..eos.phase_kinds import PhaseCode, PhaseCodes, counts_as_liquid, counts_as_vapor
+from .backend_choice import is_aqueous, is_solute
 from .choices import Choices
 from .inputs import Known
 from .locate import Located, with_unit_of_T
 from .phase import Phase
 from .screening import LIGHTEST, LIQUID
 from .setup import Setup
-from .solved_states import SIDES, Needs, SolvedStates
+from .solved_states import SIDES, Needs, Place, SolvedStates
 
-# The mole fraction of water under which neither of two liquids is aqueous. Water with an alcohol or a glycol has more.
+# The mole fraction of water, alcohols and glycols under which neither of two liquids is aqueous.
 _WET = 0.1
 
-# Gives one phase's ε − 1 in the same states by the reference equations of state; None if they lack the fluid.
-ByReference = Callable[[Needs], Array | None]
+# Gives one phase's ε − 1 in the same states by another set-up; None if that lacks the fluid.
+ByOther = Callable[[Needs, Setup], Array | None]
 
 
-def evaluate(setup: Setup, known: Known, located: Located, needs: Needs, by_reference: ByReference) -> SolvedStates:
+def evaluate(setup: Setup, known: Known, located: Located, needs: Needs, by_other: ByOther) -> SolvedStates:
     """Return the fluid as one phase, and its vapour and liquids if they are needed."""
-    maker = _PhaseMaker(setup, known, located, by_reference)
+    maker = _PhaseMaker(setup, known, located, by_other)
     bulk = maker.given_bulk() if located.flashed is None or known.has_T_and_rho else maker.flashed_bulk(located.flashed)
     states = SolvedStates(setup, known, located.flashed, {Needs.BULK: bulk}, located.is_two_phase)
     if located.flashed is None:
         return states
     for side in needs & SIDES:
         make = maker.side if side in Needs.VAPOR | Needs.LIQUID else maker.one_liquid
-        states.phases[side] = make(bulk, states.equilibrium, side, states.single_phases)
+        states.phases[side], states.places[side] = make(bulk, states.equilibrium, side, states.single_phases)
     return states
 
 
 class _PhaseMaker:
-    def __init__(self, setup: Setup, known: Known, located: Located, by_reference: ByReference) -> None:
-        self._setup, self._known, self._located, self._by_reference = setup, known, located, by_reference
+    def __init__(self, setup: Setup, known: Known, located: Located, by_other: ByOther) -> None:
+        self._setup, self._known, self._located, self._by_other = setup, known, located, by_other
 
     def _phase(self, side: Needs, x: Array, T: Array, rho: Array, failures: Failures, slots: Index | None) -> Phase:
         """`slots` says for each split which of its phases this is."""
@@ -56,7 +56,7 @@ class _PhaseMaker:
                 rho, errors = split_phases.screened(flashed.splits.states, slots, rho, failures)
         choices = Choices(setup, known, flashed)
         error = partial(
-            choices.error, is_calculated=is_calculated, in_splits=errors, by_reference=partial(self._by_reference, side)
+            choices.error, is_calculated=is_calculated, in_splits=errors, by_other=partial(self._by_other, side)
         )
         p = known.inputs.get("P") if flashed is None or known.has_T_and_rho else flashed.p
         return Phase(setup, x, T, rho, failures, p=p, error_of_choices=error)
@@ -76,6 +76,8 @@ class _PhaseMaker:
     def flashed_bulk(self, flashed: Equilibrium) -> Phase:
         setup, known = self._setup, self._known
         rho, failures, splits = flashed.rho, Failures(flashed.failures), flashed.splits
+        # No phase can be imposed on a stream with a glycol or a salt.
+        inputs = () if any(map(is_solute, setup.records)) else known.inputs
 
         def reason(i: int) -> Sentence:
             k, state = splits.position(i), {"T": flashed.T[i], "p": flashed.p[i]}
@@ -83,10 +85,10 @@ class _PhaseMaker:
                 count, choices = "three" if splits.three_phases[k] else "two", _if_they_mix(setup) + _each_liquid(setup)
                 return Reason(Fault.SEVERAL_LIQUIDS, choices=choices, count=count, **state).sentence()
             if splits.three_phases[k]:
-                ask = Advice.ASK_FOR_VAPOR_OR_IMPOSE if _can_impose(known.inputs) else Advice.ASK_FOR_VAPOR
+                ask = Advice.ASK_FOR_VAPOR_OR_IMPOSE if _can_impose(inputs) else Advice.ASK_FOR_VAPOR
                 choices = [ask, *_each_liquid(setup)]
                 return Reason(Fault.THREE_PHASES, choices=choices, Q=splits.quality[k], **state).sentence()
-            return two_phases(flashed.T[i], flashed.p[i], splits.quality[k], known.inputs)
+            return two_phases(flashed.T[i], flashed.p[i], splits.quality[k], inputs)
 
         # A trace of vapour is next to none of the moles, but over a cold liquid it may be much of the volume.
         if (trace := (splits.quality > 0) & (splits.quality <= EDGE) & ~np.isnan(rho[splits.states])).any():
@@ -101,14 +103,16 @@ class _PhaseMaker:
             Needs.BULK, known.x, flashed.T, rho, failures, np.where(splits.quality > 0.5, LIGHTEST, LIQUID)
         )
 
-    def side(self, bulk: Phase, flashed: Equilibrium, side: Needs, codes: PhaseCodes) -> Phase:
+    def side(self, bulk: Phase, flashed: Equilibrium, side: Needs, codes: PhaseCodes) -> tuple[Phase, Place]:
         """One phase of each state: the coexisting one, or the whole fluid if it is of that kind."""
         setup, x, splits, is_vapor = self._setup, bulk.x, flashed.splits, side is Needs.VAPOR
         absent = ~counts_as_vapor(codes) if is_vapor else ~counts_as_liquid(codes) & ~np.isnan(flashed.rho)
         name = "vapor" if is_vapor else "liquid"
         rho, failures, index = flashed.rho, Failures(flashed.failures), splits.states
+        place = Place(~absent, np.full(index.size, LIGHTEST if is_vapor else LIQUID))
+        place.is_present[index] = ~splits.two_liquids
         if not index.size and rho is bulk.rho and not absent.any():
-            return bulk
+            return bulk, place
         rho = self._without_false_single_phases(flashed, failures)
         if index.size:
             rho = rho.copy()
@@ -127,7 +131,7 @@ class _PhaseMaker:
             rho[index[several]] = np.nan
         failures.add(absent, Fault.NO_VAPOR if is_vapor else Fault.NO_LIQUID)
         rho = _nowhere(flashed) if absent.all() else np.where(absent, np.nan, rho)
-        return self._phase(side, x, flashed.T, rho, failures, np.full(index.size, LIGHTEST if is_vapor else LIQUID))
+        return self._phase(side, x, flashed.T, rho, failures, place.slots), place
 
     def _without_false_single_phases(self, flashed: Equilibrium, failures: Failures) -> Array:
         """Return the densities, less those that a cubic takes for one phase and the reference equations for two."""
@@ -137,13 +141,13 @@ class _PhaseMaker:
         why = Reason(Fault.FALSE_SINGLE_PHASE, backend=self._setup.traits.name)
         return failures.refuse(flashed.rho, is_false & ~np.isnan(flashed.rho), why)
 
-    def one_liquid(self, bulk: Phase, flashed: Equilibrium, side: Needs, codes: PhaseCodes) -> Phase:
-        """Of two liquids the one with more water is aqueous, and the other organic. A lone one is if mostly water."""
+    def one_liquid(self, bulk: Phase, flashed: Equilibrium, side: Needs, codes: PhaseCodes) -> tuple[Phase, Place]:
+        """Of two liquids the one with more water, alcohol and glycol is aqueous, and a lone one if it is most of it."""
         setup, x, splits, failures = self._setup, bulk.x, flashed.splits, Failures(flashed.failures)
-        water = np.array([name in WATERS for name in setup.composition.names], dtype=float)
-        wants_water, index, chosen = side is Needs.AQUEOUS, splits.states, None
+        water = np.array([is_aqueous(record) for record in setup.records], dtype=float)
+        wants_water, index, chosen = side is Needs.AQUEOUS, splits.states, np.empty(0, np.intp)
         is_there = counts_as_liquid(codes) & ((average(water, x) > 0.5) == wants_water)
-        rho = _nowhere(flashed)
+        rho, is_present = _nowhere(flashed), is_there & (codes == PhaseCode.LIQUID) & ~np.isnan(flashed.rho)
         if index.size or is_there.any():
             rho = np.where(is_there, self._without_false_single_phases(flashed, failures), np.nan)
         if index.size:
@@ -154,16 +158,17 @@ class _PhaseMaker:
             fractions = np.array([splits.x_vapor, splits.x_liquid, splits.x_third])
             wet = np.where(np.isnan(densities), np.nan, water @ fractions)
             liquids, wettest = (~np.isnan(wet)).sum(axis=0), np.fmax.reduce(wet)
-            is_aqueous = (wet == wettest) & (wettest > np.where(liquids > 1, _WET, 0.5))
-            candidates = ~np.isnan(wet) & (is_aqueous == wants_water)
+            is_wettest = (wet == wettest) & (wettest > np.where(liquids > 1, _WET, 0.5))
+            candidates = ~np.isnan(wet) & (is_wettest == wants_water)
             chosen, states = candidates.argmax(axis=0), np.arange(index.size)
+            is_present[index] = candidates.sum(axis=0) == 1
             rho[index] = np.where(candidates.sum(axis=0) == 1, densities[chosen, states], np.nan)
             failures.add(index[candidates.sum(axis=0) > 1], Fault.TWO_ORGANIC_LIQUIDS)
             if len(setup.records) > 1 and not np.isnan(rho[index]).all():
                 x = np.array(np.broadcast_to(x, (x.shape[0], rho.size)))
                 x[:, index] = np.where(candidates.any(axis=0), fractions[chosen, :, states].T, x[:, index])
         failures.add(np.isnan(rho), Reason(Fault.NO_SUCH_LIQUID, kind="aqueous" if wants_water else "organic"))
-        return self._phase(side, x, flashed.T, rho, failures, chosen)
+        return self._phase(side, x, flashed.T, rho, failures, chosen), Place(is_present, chosen)
 
 
 def _can_impose(inputs: Collection[str]) -> bool:
@@ -177,7 +182,7 @@ def _if_they_mix(setup: Setup) -> list[Advice]:
 
 
 def _each_liquid(setup: Setup) -> list[Advice]:
-    return [] if WATERS.isdisjoint(setup.composition.names) else [Advice.ASK_FOR_EACH_LIQUID]
+    return [Advice.ASK_FOR_EACH_LIQUID] if any(map(is_aqueous, setup.records)) else []
 
 
 def two_phases(T: float, p: float, Q: float, inputs: Collection[str]) -> Sentence:

@@ -47,20 +47,20 @@ def _states(setup: Setup, known: Known, needs: Needs, outputs: Sequence[str] = (
     located = locate(setup, known, needs, outputs)
 
     @cache
-    def on_reference_equations() -> SolvedStates | None:
+    def states_of(other: Setup) -> SolvedStates | None:
         same = known
-        if located.flashed is not None and not VOLUMETRIC.issuperset(known.inputs):
+        if located.flashed is not None and other.traits is not setup.traits and not VOLUMETRIC.issuperset(known.inputs):
             # Each backend has its own zero of energy.
             same = known._replace(inputs={"T": located.flashed.T, "P": located.flashed.p})
         with suppress(ValueError), np.errstate(all="ignore"):
-            return _states(setup.on_reference_equations, same, needs)
+            return _states(other, same, needs)
         return None
 
-    def by_reference(side: Needs) -> Array | None:
-        reference = on_reference_equations()
-        return None if reference is None else reference.phases[side].chi
+    def by_other(side: Needs, other: Setup) -> Array | None:
+        states = states_of(other)
+        return None if states is None else states.phases[side].chi
 
-    return evaluate(setup, known, located, needs, by_reference)
+    return evaluate(setup, known, located, needs, by_other)
 
 
 def report(states: SolvedStates, wanted: Sequence[Quantity]) -> Solved:

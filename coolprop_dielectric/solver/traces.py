@@ -64,7 +64,7 @@ class Traces:
     """The traces that have stand-ins in one group of states."""
 
     def __init__(self, setup: Setup, group: FeedGroup) -> None:
-        self._setup, self._group, self._eos = setup, group, setup.eos
+        self._setup, self._group, self._eos = setup, group, setup.equation
         names = setup.composition.names
         self._stand_ins = {names.index(name): stand_in for name, stand_in in group.stand_ins.items()}
         self._waters = [i for i, name in enumerate(names) if name in WATERS]

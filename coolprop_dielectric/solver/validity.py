@@ -11,7 +11,9 @@ import numpy as np
 from .._base.arrays import Array, Mask, average
 from ..catalogue.records import WATERS, ModelRecord
 from ..mixing.base import Rule
+from ..mixing.salted import Salted
 from ..models.base import Block
+from ..models.polarization import susceptibility
 
 # The share of a mixture's gas-phase polarization that may come from components outside their own ranges, with the
 # mixture still in range. Every LNG holds some butane below butane's triple point.
@@ -152,6 +154,11 @@ def relative_uncertainty(rule: Rule, records: Sequence[ModelRecord], x: Array, T
     docs/accuracy.md gives the reasons for each term.
     """
     rho = np.maximum(rho, 1e-12)
+    if isinstance(rule, Salted):
+        solvents, chi = [records[row] for row in rule.solvent_rows], susceptibility(rule.polarization(x, T, rho))
+        of_solvent = relative_uncertainty(rule.solvent, solvents, *rule.solvent_state(x, T, rho))
+        with_salts: Array = np.hypot(of_solvent, rule.uncertainty_of_salts(x, T) * (1 + chi) / chi)
+        return with_salts
     if len(records) == 1:
         return records[0].relative_uncertainty(T, rho)
     parts, reduced = rule.contributions(x, T, rho), rho * average(rule.volumes, x)

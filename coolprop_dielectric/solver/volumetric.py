@@ -12,6 +12,7 @@ from ..composition.names import LUMPS, find_name
 from ..composition.strings import split_backend
 from ..eos.requests import Request
 from ..eos.traits import choose_backend
+from ..eos.volumetric_model import VolumetricModel
 from .inputs import Given, check
 from .options import Options
 from .screening import screen
@@ -34,7 +35,8 @@ def densities(fluid: FluidSpec, backend: str | None, T: Array, p: Array) -> Arra
     request = Request({"T": T, "P": p})
     if (name := pure_name(fluid)) and name not in registry.current().fluids:
         chosen = choose_backend(split_backend(str(fluid))[0], backend)
-        eos, x = EquationOfState(open_backend(chosen), (name,)), np.ones((1, 1))
+        eos: VolumetricModel = EquationOfState(open_backend(chosen), (name,))
+        x = np.ones((1, 1))
         flashed = eos.flash(x, request)
     else:
         setup = Setup.of(fluid, Options(backend=backend, interpolate=False))

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import warnings
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -13,6 +13,7 @@ import numpy as np
 from .. import metrology
 from .._base.arrays import Array, Index, Mask
 from .._base.checks import ISOTHERM_WIDTH, VACUUM_NOISE, VACUUM_PRESSURE
+from ..eos.liquids.pure import ATMOSPHERE
 from ..fluid import Fluid
 from ..solver.volumetric import pure_name
 from . import units
@@ -22,7 +23,7 @@ from .files.source import ReadingOptions
 from .guess import purposes
 from .guess.purposes import Apparatus, Purpose, fluid_name
 from .questions import Question, option, tell
-from .read.chunk import Chunk, quantity, state_quantity
+from .read.chunk import Chunk, Reading, quantity, state_quantity
 from .read.conditions import read_phases
 from .reader import Reader, open_table
 from .schema import RowDefaults
@@ -62,7 +63,8 @@ class Measurements:
     chunk: Chunk
     is_own: Mask  # and not another fluid's
     T: Array
-    p: Array
+    p: Array  # 1 atm where a table that needs none has none
+    density: Reading | None
     rounding: tuple[Array, Array]  # of T and of p
     phase: Any  # what each row is said to be
     cells: list[Array]  # ε by each cell
@@ -113,17 +115,22 @@ def read_measurements(
     unnamed: str | None = None,
     takes_phase: bool = False,
     phase: str | None = None,
+    takes_density: bool = False,
+    prefers_density: bool = False,
 ) -> Measurements:
     """`unnamed` stands in for a fluid that neither the option nor the table names, where none is needed."""
     given = RowDefaults(T=units.in_si(cell.T), fluid=fluid, phase=phase, atmosphere=cell.atmosphere)
-    purpose = Purpose(
-        partial(purposes.laboratory, apparatus=cell.apparatus(not unnamed, takes_phase)), is_laboratory=True
-    )
+    apparatus = cell.apparatus(not unnamed, takes_phase)
+    apparatus = apparatus._replace(takes_density=takes_density, prefers_density=prefers_density)
+    purpose = Purpose(partial(purposes.laboratory, apparatus=apparatus), is_laboratory=True)
     with open_table(path, reading, given, purpose) as reader:
         reader.settle()
         chunk, schema = reader.whole(), reader.schema
     fluid, is_own = _rows_of_fluid(reader, chunk, unnamed or "")
+    if schema.column(headings.P) is None:
+        schema = replace(schema, given=schema.given._replace(p=ATMOSPHERE))
     pressure, temperature = state_quantity(chunk, schema, headings.P), state_quantity(chunk, schema, headings.T)
+    density = quantity(chunk, column) if (column := schema.column(headings.DENSITY)) else None
     reader.ask(gauge_questions(chunk, schema, pressure))
     T, p, columns = temperature.values, pressure.values, schema.of_role(EPSILON, CAPACITANCE)
     readings, u_cells = [quantity(chunk, column).values for column in columns], np.zeros(p.size)
@@ -141,7 +148,7 @@ def read_measurements(
     chunk.blank(T, p, *readings)
     rounding = temperature.rounding, pressure.rounding
     return Measurements(
-        fluid, reader, chunk, is_own, T, p, rounding, phases, readings, np.mean(readings, axis=0), u_cells
+        fluid, reader, chunk, is_own, T, p, density, rounding, phases, readings, np.mean(readings, axis=0), u_cells
     )
 
 

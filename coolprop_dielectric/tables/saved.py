@@ -33,7 +33,7 @@ _SETTINGS: dict[str, Mapping[str, str] | None] = {
     "layout": {name: name for name in ("rows", "columns", "long")},
     "delimiter": DELIMITERS,
     "decimal": DECIMALS,
-    "basis": {name: name for name in ("mole", "mass")},
+    "basis": {name: name for name in ("mole", "mass", "volume")},
     **dict.fromkeys(("encoding", "sheet", "T_unit", "p_unit")),
 }
 _PREAMBLE = (

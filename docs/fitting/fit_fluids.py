@@ -3,9 +3,7 @@
 It needs the data files of docs/data.md and the `chemicals` package. The published models are not touched.
 """
 
-import json
 import math
-import re
 from copy import deepcopy
 
 import numpy as np
@@ -17,14 +15,14 @@ from coolprop_dielectric.catalogue.files import units_of
 from coolprop_dielectric.catalogue.registry import shipped
 from coolprop_dielectric.models import IapwsR897
 from coolprop_dielectric.models.polarization import susceptibility
-from tests.support import ROOT, data_option, external, fluid_document, reference
+from tests.support import data_option, external, fluid_document, reference
 
 from . import analogies, molecules, recipes, solutions, uncertainties
+from .files import FOLDER, write
 from .kirkwood_fits import MEASURED_TO_RISE, fit, limits, liquid, rises
 from .measurements import measurements, published
 from .uncertainties import rounded_up
 
-FOLDER = ROOT / "fluids"
 ALIASES = {
     "Neopentane": ["neoC5", "neoC5H12", "Neopentan", "2,2-Dimethylpropane"],
     "Propylene": ["C3H6", "Propene", "C3="],
@@ -211,20 +209,8 @@ def pair_documents():
             block["liquid"] = {key: round(float(T), 2) for key, T in ends.items()}
             block["liquid"] |= {"relative": rounded_up(scatter), "per_Pa": float(f"{per_Pa:.2g}")}
         yield {**old, "harvey-prausnitz": block} | ({"format_version": 2} if "liquid" in block else {})
-    for solute in solutions.BY_SOLUTE:
+    for solute in solutions.SOLUTES:
         yield solutions.pair(solute, rounded_up)
-
-
-def write(document):
-    text = json.dumps(document, indent=2, ensure_ascii=False)
-    # Short lists and regions read better on one line.
-    text = re.sub(
-        r'\[[^{}\[\]]*\]|\{[^{}\[\]]*"relative"[^{}]*\}',
-        lambda m: " ".join(m[0].split()).replace("[ ", "[").replace(" ]", "]"),
-        text,
-    )
-    path = FOLDER / (f"{document['name']}.json" if "name" in document else f"pairs/{'+'.join(document['pair'])}.json")
-    path.write_text(text + "\n", encoding="utf-8")
 
 
 if __name__ == "__main__":

@@ -12,12 +12,14 @@ import pandas as pd
 from CoolProp import CoolProp as CP
 from scipy.optimize import least_squares
 
+from coolprop_dielectric.catalogue.registry import shipped
 from coolprop_dielectric.eos.backend import open_backend
 from coolprop_dielectric.eos.multifluid.equation.properties import Detail, fugacities
 from coolprop_dielectric.eos.multifluid.equation.reducing import Reducing
 from coolprop_dielectric.eos.traits import TRAITS
 
-from .fit_fluids import FOLDER, write
+from . import supplied_pairs
+from .files import FOLDER, write
 from .solubility_data import (
     ASSUMED,
     CARBONS,
@@ -36,7 +38,7 @@ BACKENDS = ("HEOS", "GERG2008", "GERG2004")
 KEYS = {"beta_T": "betaT", "gamma_T": "gammaT", "beta_v": "betaV", "gamma_v": "gammaV", "F": "Fij"}
 GASES = ("Nitrogen", "CarbonDioxide", "HydrogenSulfide", "Hydrogen", "Helium", "Oxygen", "Argon", "CarbonMonoxide")
 # HEOS's own parameters for these were fitted to phase equilibria, and a fit here gains little.
-KEPT = {("HEOS", name) for name in ("CarbonDioxide", "Oxygen", "Argon", "CarbonMonoxide")}
+KEPT = {("HEOS", name) for name in ("Oxygen", "Argon", "CarbonMonoxide")}
 # The deviation in ln x that counts as one. The form cannot follow the minimum of a solubility in water.
 SCALES = {IN_GAS: 0.03, IN_LIQUID: 0.06, IN_WATER: 0.2}
 # Other backends warn above these. Any liquid alkane dissolves 2e-4 of water at 298 K, and 2e-4 of a gas in water
@@ -203,6 +205,9 @@ if __name__ == "__main__":
     blocks = {(name, "Water"): block(name) for name in (*CARBONS, *GASES)}
     for pair, split in (blocks | limit_blocks() | measured_blocks()).items():
         write(document(pair, split))
+    shipped.cache_clear()
+    for each in supplied_pairs.documents():
+        write(each)
     for backend in BACKENDS[:2]:
         print(f"\n{backend}\n| With water | Water in gas | Water in liquid | The same, left out | In water |")
         print(*(table_row(name, split, backend) for (name, _), split in blocks.items()), sep="\n")

@@ -11,16 +11,19 @@ import pandas as pd
 from chemicals.permittivity import permittivity_data_CRC
 from chemicals.volume import rho_data_VDI_PPDS_2, volume_VDI_PPDS
 from CoolProp import CoolProp as CP
+from numpy.polynomial import polynomial
 from scipy.optimize import least_squares
 
 from coolprop_dielectric import Fluid
+from coolprop_dielectric.catalogue.compound import Compound, rounded
 from coolprop_dielectric.catalogue.files import units_of
-from coolprop_dielectric.catalogue.records import T_MIXED
 from coolprop_dielectric.catalogue.registry import shipped
 from coolprop_dielectric.composition.solutions import BY_SOLUTE
 from coolprop_dielectric.eos.backends.incompressible import surface
+from coolprop_dielectric.eos.liquids.solution import LiquidSolution
 from coolprop_dielectric.mixing.base import Ingredients
 from coolprop_dielectric.mixing.harvey_prausnitz import HarveyPrausnitz
+from coolprop_dielectric.models.liquid import T_MIXED
 from coolprop_dielectric.models.polarization import CM3, clausius_mossotti, susceptibility
 from tests.support import external
 
@@ -33,6 +36,8 @@ POLYOLS = {
     "EthyleneGlycol": ("107-21-1", "ethylene glycol", ["MEG", "Monoethylene glycol", "1,2-Ethanediol"]),
     "Glycerol": ("56-81-5", "glycerol", ["Glycerin", "Glycerine", "1,2,3-Propanetriol"]),
 }
+# The solutes of CoolProp's solutions in water, other than salts, with their families.
+SOLUTES = dict.fromkeys(("Ethanol", "Methanol"), "alcohol") | dict.fromkeys((*POLYOLS, "PropyleneGlycol"), "glycol")
 # Its 37.7 is 7 % below the three later sets and the handbook.
 SET_ASIDE = "Maryott & Smith"
 AMBIENT = 2e5  # Pa, at most
@@ -82,12 +87,25 @@ def component_fields(name):
         cas = POLYOLS[name][0]
         point = {"T_K": chemicals.Tc(cas), "rho_mol_m3": round(1 / chemicals.Vc(cas), 1), "p_Pa": chemicals.Pc(cas)}
         fields["critical_point"] = {**point, "source": origin}
-    return fields
+        constants = Compound(cas, name).constants(T_min, T_max)
+        fields["liquid_density"]["compressibility_per_Pa"] = _compressibility(name)
+        # Glycerol hardly ever crystallises, and its solutions were measured below its melting point.
+        keys = ("boiling_point",) if name == "Glycerol" else ("boiling_point", "melting_point")
+        fields |= {key: constants[key] for key in keys}
+    return fields | ({"family": SOLUTES[name]} if name in SOLUTES else {})
+
+
+def _compressibility(name):
+    """Return the one at which the model's ε rises with the pressure as the solutions' was measured to."""
+    model, T = shipped().fluids[name].default.model, np.array([298.15])
+    rho = pure_density(name, T) / molar_mass(name)
+    lower, higher = (np.log(1 + susceptibility(model.polarization(T, rho * factor))) for factor in (1.0, 1.001))
+    return float(f"{(ambient(name).per_Pa.mean() * 0.001 / (higher - lower)).item():.2g}")
 
 
 def with_component(document):
     """Return a fluid's file with those fields before its models, if it is one of the fluids that have them."""
-    if document["name"] not in ("Water", *BY_SOLUTE):
+    if document["name"] not in ("Water", *SOLUTES):
         return document
     models = {key: document[key] for key in ("default_model", "models")}
     identity = {key: value for key, value in document.items() if key not in models}
@@ -243,6 +261,33 @@ def held_out(solute):
     return np.array([misfit(solute, binary_parameter(solute, data.drop(i)), data)[i] for i in data.index])
 
 
+def excess_volume(solute):
+    """Return the block that makes the added volumes of water and the solute those of Melinder's solution.
+
+    The pair's k was fitted at his densities, so a mixture with further liquids needs them too.
+    """
+    names, solution = sorted((solute, "Water")), BY_SOLUTE[solute]
+    liquid, T_min, T_max = surface(solution), 253.15, min(surface(solution).T_max, 353.15)
+    w, T = (axis.ravel() for axis in np.meshgrid(np.linspace(0.02, 0.98, 49), np.linspace(T_min, T_max, 21)))
+    is_liquid = T > liquid.freezing_point(w)
+    w, T = w[is_liquid], T[is_liquid]
+    x, rho = liquid.state(w, T)
+    x = x if names[0] == "Water" else x[::-1]
+    added = LiquidSolution([shipped().fluids[name].default for name in names], {}, None).volume(x, T, 0 * T + 101325)
+    design = polynomial.polyvander2d(x[0] - x[1], T - T_MIXED, [4, 2]) * (x[0] * x[1] * rho)[:, None]
+    scale = np.abs(design).max(axis=0)
+    terms = np.linalg.lstsq(design / scale, 1 - added * rho, rcond=None)[0] / scale
+    worst = np.abs(design @ terms - (1 - added * rho)).max()
+    return {
+        "coefficients": [rounded(row, 5) for row in terms.reshape(5, 3) / CM3],
+        "unit": "cm3/mol",
+        "T_min_K": T_min,
+        "T_max_K": T_max,
+        "source": {"citation": f"Fitted to INCOMP::{solution.name} in CoolProp, continued to the pure solute"},
+        "note": f"It gives that density within {100 * worst:.1f} %.",
+    }
+
+
 def pair(solute, rounded_up):
     data, errors = ambient(solute), held_out(solute)
     T, names = float(data["T"].mean()), sorted((solute, "Water"))
@@ -264,9 +309,15 @@ def pair(solute, rounded_up):
         },
     }
     old = shipped().pairs.get(frozenset(names), {})
-    return {**old, "format_version": 4, "pair": names, "harvey-prausnitz": block}
+    return {
+        **old,
+        "format_version": 4,
+        "pair": names,
+        "harvey-prausnitz": block,
+        "excess_volume": excess_volume(solute),
+    }
 
 
 if __name__ == "__main__":
-    for each in BY_SOLUTE:
+    for each in SOLUTES:
         print(each, np.round(100 * held_out(each), 2), f"mean {100 * np.abs(held_out(each)).mean():.2f} %")

@@ -5,6 +5,7 @@ refractive indices and dipole moments are the `chemicals` package's.
 """
 
 import re
+import warnings
 from functools import cache
 
 import chemicals
@@ -152,3 +153,29 @@ def rms(points, rule):
 def covered(points, rule):
     """Return the share of points within twice the rule's uncertainty, with the same weight for each system."""
     return float((points[rule].abs() <= 2 * points[f"u {rule}"]).groupby(points.system).mean().mean())
+
+
+def measured_systems():
+    """Yield each system's shipped names, its mole fractions with one row a component, T and ε."""
+
+    def names(numbers):
+        return [shipped().own_name(cas) for cas in numbers]
+
+    for numbers, rows in _binaries():
+        x = np.array([rows.x_1, 1 - rows.x_1])
+        yield names(numbers), x, rows.T_K.to_numpy(), rows.epsilon.to_numpy()
+    for numbers, rows in external("ternary_liquids").groupby(["cas_1", "cas_2", "cas_3"]):
+        rows = rows[rows[["x_1", "x_2", "x_3"]].max(axis=1) < 1]
+        yield names(numbers), rows[["x_1", "x_2", "x_3"]].to_numpy().T, rows.T_K.to_numpy(), rows.epsilon.to_numpy()
+
+
+@cache
+def deviations_of_fluid():
+    """Return the same as `deviations`, through `Fluid` with the shipped liquids. A refused point has NaN."""
+    tables = []
+    for system, (names, x, T, measured) in enumerate(measured_systems()):
+        with warnings.catch_warnings(action="ignore"):
+            state = Fluid(dict(zip(names, x, strict=True))).state(T=T, p=101325.0)
+        errors = {"Fluid": (state.epsilon - measured) / (measured - 1), "u Fluid": state.uncertainty / (measured - 1)}
+        tables.append(pd.DataFrame({"system": system, "names": " + ".join(names), "status": state.status, **errors}))
+    return pd.concat(tables, ignore_index=True)

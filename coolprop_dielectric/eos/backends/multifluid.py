@@ -4,18 +4,25 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import replace
-from functools import partial
+from functools import lru_cache, partial
+from itertools import combinations
 
 import numpy as np
 
 from ..._base.arrays import Array, blocks, columns
+from ..._base.caches import clearable
 from ..._base.errors import DielectricWarning, PendingWarning
+from ..._base.failures import Failures
 from ..._base.messages import Fault, WarningText
 from .. import search
+from ..backend import Backend
+from ..coolprop import pool
 from ..equilibrium import Equilibrium, Worksheet, complete, gather
 from ..interpolation import helmholtz_series
 from ..interpolation.routes import FEWEST_FOR_SERIES
+from ..miscibility import PairKnowledge
 from ..multifluid.equation import caloric, density, from_coolprop
+from ..multifluid.equation.energies import energies
 from ..multifluid.equation.mixture import ABSENT, Mixture
 from ..multifluid.equation.properties import derivatives
 from ..multifluid.phases.ice import COLDEST_WATER
@@ -31,14 +38,36 @@ _OWN_KEYS = frozenset((*PRESSURE_AND_SLOPES, "speed_of_sound"))
 _SAME_STATE = 1e-5
 # The most states that are evaluated together, which bounds the memory.
 _EVALUATED = 131_072
+# An estimated pair as it is, and with γ_T and then γ_v raised by their standard uncertainties.
+_SHIFTS = ((0.0, 0.0), (1.0, 0.0), (0.0, 1.0))
+
+
+@clearable
+@lru_cache(maxsize=256)
+def lacking_pairs(engine: pool.Engine, names: Names, known: PairKnowledge) -> list[tuple[str, str]]:
+    """Return the pairs that CoolProp lacks and no file supplies."""
+    supplied = known.supplied if not any(pool.unsupported_reason(engine, (name,)) for name in names) else set()
+    pairs = (pair for pair in combinations(names, 2) if frozenset(pair) not in supplied)
+    return [pair for pair in pairs if pool.unsupported_reason(engine, pair)]
 
 
 class MultiFluidBackend(CoolPropBackend):
+    def is_in_coolprop(self, names: Names) -> bool:
+        """Return whether CoolProp has every pair itself, and so can give any output."""
+        return not pool.unsupported_reason(self.engine, names)
+
+    def unsupported_reason(self, names: Names) -> str | None:
+        reason = pool.unsupported_reason(self.engine, names)
+        may_be_supplied = reason and any(pair <= {*names} for pair in self.pairs.supplied)
+        return None if may_be_supplied and not lacking_pairs(self.engine, names, self.pairs) else reason
+
     def _equation(self, names: Names) -> Mixture | str | None:
         """Return why not, if a mixture's equation cannot be evaluated here."""
         if len(names) == 1 or self.unsupported_reason(names):
             return None
-        return from_coolprop.mixture(self.engine, names, self.pairs)
+        if self.is_in_coolprop(names):
+            return from_coolprop.mixture(self.engine, names, self.pairs)
+        return from_coolprop.completed(self.engine, names, self.pairs, (self.shift, 0.0))
 
     def mixture(self, names: Names) -> Mixture | None:
         return equation if isinstance(equation := self._equation(names), Mixture) else None
@@ -54,16 +83,16 @@ class MultiFluidBackend(CoolPropBackend):
 
     def evaluate(self, feed: Feed, T: Array, rho: Array, keys: Sequence[str]) -> Array:
         mixture = self.mixture(feed.names)
-        if mixture is None or not _OWN_KEYS.issuperset(keys):
+        if mixture is None or (not _OWN_KEYS.issuperset(keys) and self.is_in_coolprop(feed.names)):
             return super().evaluate(feed, T, rho, keys)
         values, states = np.full((len(keys), T.size), np.nan), np.flatnonzero(mixture.takes(T))
         for index in (states[block] for block in blocks(states.size, _EVALUATED)):
             table = self._properties(mixture, T[index], rho[index], np.maximum(columns(feed.x, index), ABSENT), keys)
-            values[:, index] = [table[key] for key in keys]
+            values[:, index] = [table.get(key, np.full(index.size, np.nan)) for key in keys]
         return values
 
     def _properties(self, mixture: Mixture, T: Array, rho: Array, x: Array, keys: Sequence[str]) -> dict[str, Array]:
-        """Return the pressure and its slopes, and the speed of sound if it is among the `keys`."""
+        """Return the pressure and its slopes, and those of the other `keys` that are known here."""
         alpha = None
         if self.interpolate and T.size >= FEWEST_FOR_SERIES:
             alpha = helmholtz_series.derivatives(mixture, T, rho, x)
@@ -74,7 +103,9 @@ class MultiFluidBackend(CoolPropBackend):
         p_by_T = rho * R * (1 + alpha.delta - alpha.delta_tau)
         p_by_rho = R * T * (1 + alpha.delta + alpha.delta2)
         table = dict(zip(PRESSURE_AND_SLOPES, (p, p_by_T, p_by_rho), strict=True))
-        if "speed_of_sound" in keys:
+        if not self.is_in_coolprop(mixture.names) and not table.keys() >= set(keys):
+            table |= energies(self.engine, mixture, T, rho, x, alpha)
+        elif "speed_of_sound" in keys:
             table["speed_of_sound"] = caloric.speed_of_sound(self.engine, mixture, T, x, alpha)
         return table
 
@@ -97,7 +128,28 @@ class MultiFluidBackend(CoolPropBackend):
         return self.with_outputs(feed, request, flashed) if request.outputs else flashed
 
     def _in_coolprop(self, feed: Feed, request: Request) -> Equilibrium:
-        return super().flash(feed, request)
+        if self.is_in_coolprop(feed.names):
+            return super().flash(feed, request)
+        failures = Failures()
+        fault = Fault.NO_DENSITY if request.inputs.keys() == {"T", "P"} else Fault.INPUTS_NEED_COOLPROP
+        failures.add(np.arange(request.size), request.no_state(self.traits, fault))
+        return gather(request, len(feed.names), [], failures)
+
+    def partial_volumes(self, feed: Feed, T: Array, rho: Array) -> Array:
+        if self.is_in_coolprop(feed.names):
+            return super().partial_volumes(feed, T, rho)
+        return Backend.partial_volumes(self, feed, T, rho)
+
+    @np.errstate(all="ignore")
+    def density_error(self, feed: Feed, T: Array, rho: Array) -> Array | None:
+        """That of the pairs that CoolProp lacks, at given T and p: Δ ln ρ = −ΔZ/(∂p/∂ρ / RT)."""
+        if self.is_in_coolprop(feed.names):
+            return None
+        equations = (from_coolprop.completed(self.engine, feed.names, self.pairs, shifts) for shifts in _SHIFTS)
+        x = np.maximum(feed.x, ABSENT)
+        usual, *others = (derivatives(each, T, rho, x) for each in equations if isinstance(each, Mixture))
+        u_rho: Array = np.hypot(*(other.delta - usual.delta for other in others)) / (1 + usual.delta + usual.delta2)
+        return np.abs(u_rho)
 
     @np.errstate(all="ignore")
     def with_outputs(self, feed: Feed, request: Request, flashed: Equilibrium) -> Equilibrium:
@@ -111,8 +163,11 @@ class MultiFluidBackend(CoolPropBackend):
         inputs = request.inputs
         if inputs.keys() == {"T", "P"}:
             return self._result(feed, request, flash(mixture, inputs["T"], inputs["P"], feed.x))
-        # CoolProp's own solver does not know the corrected pairs.
-        if inputs.keys() in search.WITH_DENSITY or (mixture.corrected and inputs.keys() in search.WITH_ENERGY):
+        # CoolProp's own solver knows neither the corrected pairs nor those that it lacks.
+        is_ours = mixture.corrected or not self.is_in_coolprop(feed.names)
+        if inputs.keys() in search.WITH_DENSITY or (is_ours and inputs.keys() in search.WITH_ENERGY):
+            return search.solve(self, feed, request)
+        if inputs.keys() in search.WITH_T_AND_ENTROPY and not self.is_in_coolprop(feed.names):
             return search.solve(self, feed, request)
         if inputs.keys() in ({"T", "Q"}, {"P", "Q"}):
             return self._result(feed, request, Saturation(mixture, "T" in inputs).solve(request, feed.x))

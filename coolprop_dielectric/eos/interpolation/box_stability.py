@@ -11,7 +11,7 @@ from ..multifluid.equation import density
 from ..multifluid.equation.mixture import ABSENT, Mixture
 from ..multifluid.equation.properties import Detail, Fugacities, fugacities_at
 from ..multifluid.phases.ice import would_freeze
-from ..multifluid.phases.phase_state import PhaseState, TangentPlane
+from ..multifluid.phases.phase_state import TangentPlane, TrialPhase
 from ..multifluid.phases.stability import UNSTABLE, Trials, is_near, minimise_tpd, trials
 from .boxes import Box, Margins, interior, perimeter
 
@@ -116,7 +116,7 @@ def certify_one_phase(
     raised = np.log(spread.high / spread.centre) + _SAFETY * change
     # No row's tangent plane lies above this one, so a phase that cannot form from it cannot form from any row.
     plane = TangentPlane(T, p, z, np.log(z) + centre.ln_phi + raised)
-    feed = PhaseState(z, rho, centre.delta, centre.tau)
+    feed = TrialPhase(z, rho, centre.delta, centre.tau)
     if would_freeze(mixture, plane._replace(z=np.repeat(spread.high, T.size, axis=1)), [feed]).any():
         return Uncertified(mixture.water or 0)
 
@@ -161,8 +161,8 @@ def _least_curvature(centre: Fugacities, z: Array) -> float:
 
 
 def _search(
-    mixture: Mixture, plane: TangentPlane, start: Trials, feed: PhaseState, varies: bool
-) -> tuple[Array, PhaseState, Mask]:
+    mixture: Mixture, plane: TangentPlane, start: Trials, feed: TrialPhase, varies: bool
+) -> tuple[Array, TrialPhase, Mask]:
     """Return the trials' tpd and where they end, and which of them are the group's own phase.
 
     With d raised to its bound, tpd is negative around that phase too, so its minimum is found from the centre.

@@ -103,7 +103,7 @@ def _common_basis(described: Description, columns: dict[int, Heading]) -> str:
     others = [k for k, h in columns.items() if k not in by_mass and not h.trace and (h.basis or given != MASS)]
     if given != MASS and all(others and (columns[k].scale or 1) <= 1e-6 for k in by_mass):
         return VOLUME if given is None and any(heading.basis == VOLUME for heading in columns.values()) else MOLE
-    if others or given == MOLE:
+    if others or given not in (None, MASS):
         text = f"{described.listed(*by_mass)} is by mass" if by_mass else "--basis says mass"
         text += f", and {described.listed(*others) or '--basis'} is not; give all amounts on one basis"
         if others and not any(columns[k].basis or columns[k].unit for k in others):

@@ -156,11 +156,15 @@ class Apparatus(NamedTuple):
     corrects_capacitances: bool
     needs_unit: bool  # of a capacitance, since an option gives another
     has_cross_capacitor: bool
+    # Whether a column of densities is read where the table has no pressure, and whether it is in any case.
+    takes_density: bool = False
+    prefers_density: bool = False
 
 
 def laboratory(described: Description, apparatus: Apparatus) -> None:
     """T, p and the readings of one or two cells: the input of `reduce`, `fit` and `plot`."""
-    quantities.take_state(described)
+    if not (apparatus.takes_density and _take_state_with_density(described, apparatus.prefers_density)):
+        quantities.take_state(described)
     _take_cells(described, apparatus)
     if apparatus.takes_phase:
         conditions.take_phase(described)
@@ -178,6 +182,18 @@ def laboratory(described: Description, apparatus: Apparatus) -> None:
     if described.water is not None:
         text = f"{described.listed(described.water)} tells of water, and Air is dry; give the composition with --fluid"
         described.ask(f"{text}, or leave the column out", {described.water: [IGNORED]})
+
+
+def _take_state_with_density(described: Description, is_preferred: bool) -> bool:
+    """Take T and any density, with p only if the table has it. Return False, with nothing taken, to leave it to p."""
+    is_named = any(heading.fixes_state for heading in described.chosen.values())
+    has_pressure = bool(quantities.candidates(described, headings.P))
+    has_density = bool(quantities.candidates(described, headings.DENSITY))
+    if not (is_preferred or is_named or (has_density and not has_pressure)):
+        return False
+    conditions.take_density(described, has_pressure=False)
+    quantities.take_state(described, needs_p=has_pressure)
+    return True
 
 
 def fluid_name(cell: str) -> str:

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import re
 
-from ...composition.by_mass import MASS as MASS
-from ...composition.by_mass import MOLE as MOLE
+from ...composition.bases import MASS as MASS
+from ...composition.bases import MOLE as MOLE
 
 VOLUME = "volume"
 UNREADABLE = "unreadable"

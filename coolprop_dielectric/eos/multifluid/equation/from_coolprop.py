@@ -23,6 +23,7 @@ from ...coolprop.keys import DT, FAILURES, GAS
 from ...coolprop.pool import Engine
 from ...miscibility import PairKnowledge
 from ...requests import Names
+from . import estimates
 from .mixture import Departures, Mixture
 from .properties import derivatives
 from .reducing import Reducing
@@ -43,9 +44,6 @@ _CONSTANTS = (
 _CHECKS = ((0.5, 0.2), (0.8, 1.5), (0.98, 0.9), (1.1, 1.1), (1.3, 2.2), (2.0, 3.0))
 # The relative difference from CoolProp's αr, and from its slopes, that is allowed there.
 _AGREEMENT = 1e-10
-# The standard uncertainty of an estimated γ, as a factor. That of γ_T is more the further it is from 1, as with helium.
-# tests/eos/test_unpaired_fluids.py holds that to the gases whose pairs are known.
-_ESTIMATE_FACTOR = 1.15
 _PAIR_KEYS = ("betaT", "gammaT", "betaV", "gammaV", "Fij")
 
 # The values of `_PAIR_KEYS`, by the positions of two components.
@@ -69,10 +67,12 @@ def mixture(engine: Engine, names: Names, known: PairKnowledge) -> Mixture | str
 
 @clearable
 @lru_cache(maxsize=128)
-def estimated(engine: Engine, names: Names, known: PairKnowledge, by_T: int = 0, by_v: int = 0) -> Mixture | str:
-    """Give each pair that CoolProp lacks a reducing T and v that are linear in x.
+def completed(
+    engine: Engine, names: Names, known: PairKnowledge, shifts: tuple[float, float] = (0.0, 0.0)
+) -> Mixture | str:
+    """Estimate each pair that CoolProp lacks. Its γ_T and γ_v are raised by `shifts` standard uncertainties.
 
-    γ_T and γ_v are then raised by `by_T` and `by_v` standard uncertainties.
+    A pair that a file supplies has the estimate for its densities, and the file's parameters for its splits.
     """
     for name in names:
         if reason := pool.unsupported_reason(engine, (name,)):
@@ -81,16 +81,9 @@ def estimated(engine: Engine, names: Names, known: PairKnowledge, by_T: int = 0,
     pairs: _Pairs = {}
     for i, j in combinations(range(len(names)), 2):
         if pool.unsupported_reason(engine, pair := (names[i], names[j])):
-            (T_i, v_i), (T_j, v_j) = ((each.T_reducing(), 1 / each.rhomolar_reducing()) for each in (pure[i], pure[j]))
-            gamma_T = (T_i + T_j) / 2 / math.sqrt(T_i * T_j)
-            gamma_v = 4 * (v_i + v_j) / (math.cbrt(v_i) + math.cbrt(v_j)) ** 3
-            pairs[i, j] = (
-                1.0,
-                gamma_T * (_ESTIMATE_FACTOR * gamma_T**0.5) ** by_T,
-                1.0,
-                gamma_v * _ESTIMATE_FACTOR**by_v,
-                0.0,
-            )
+            T, v = zip(*((pure[k].T_reducing(), 1 / pure[k].rhomolar_reducing()) for k in (i, j)), strict=True)
+            gamma_T, gamma_v = estimates.gammas(pair, T, v, shifts)
+            pairs[i, j] = (1.0, gamma_T, 1.0, gamma_v, 0.0)
         elif isinstance(cause := mixture(engine, pair, known), str):
             return cause
         else:
@@ -98,7 +91,8 @@ def estimated(engine: Engine, names: Names, known: PairKnowledge, by_T: int = 0,
                 pairs[i, j] = _pair(state, 0, 1)
     constants = [[state.get_fluid_constant(0, key) for key in _CONSTANTS] for state in pure]
     try:
-        return _assemble(engine, names, known, constants, pairs, [GAS_CONSTANT], (0.0, math.inf))
+        shifted = known.shifted(shifts[0], is_wet="Water" in names)
+        return _assemble(engine, names, shifted, constants, pairs, [GAS_CONSTANT], (0.0, math.inf))
     except NotReproduced as cause:
         return str(cause)
 

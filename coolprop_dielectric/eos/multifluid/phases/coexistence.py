@@ -14,7 +14,7 @@ from ...._base.arrays import Array, Index, Mask
 from ..equation.mixture import ABSENT, Mixture
 from ..equation.properties import Detail
 from .minimise import solve_each
-from .phase_state import PhaseState
+from .phase_state import TrialPhase
 from .split import LARGEST_LN_K, pair_of_phases
 
 # The rows of the unknowns that follow ln K: the liquid's ln ρ, the vapour's, ln T and ln p.
@@ -66,7 +66,7 @@ class Coexistence(NamedTuple):
     unknowns: Array
     tangent: Array  # their slopes in what is held
     by_Q: Array  # their slopes in Q
-    liquid: Array  # the rows of a `PhaseState`
+    liquid: Array  # the rows of a `TrialPhase`
     vapor: Array
     d: Array  # ln(f/p) of each component, which is the phases' tangent plane
 
@@ -75,9 +75,9 @@ class Coexistence(NamedTuple):
         return np.asarray(~np.isnan(self.unknowns[LN_P]))
 
     @property
-    def phases(self) -> tuple[PhaseState, PhaseState]:
+    def phases(self) -> tuple[TrialPhase, TrialPhase]:
         """The vapour, then the liquid."""
-        return PhaseState.from_rows(self.vapor), PhaseState.from_rows(self.liquid)
+        return TrialPhase.from_rows(self.vapor), TrialPhase.from_rows(self.liquid)
 
     def take(self, which: Index | Mask) -> Coexistence:
         return Coexistence._make(values[..., which] for values in self)
@@ -214,5 +214,5 @@ def _linearise(
 
     is_stiff = (liquid.dlnrho[-1] > 0) & (vapor.dlnrho[-1] > 0)
     d = np.where(present, np.where(y > x, np.log(y) + vapor.ln_phi, np.log(x) + liquid.ln_phi), 0.0)
-    rows = PhaseState.of(x, liquid).rows, PhaseState.of(y, vapor).rows
+    rows = TrialPhase.of(x, liquid).rows, TrialPhase.of(y, vapor).rows
     return step, is_stiff, Coexistence(np.concatenate([u, ln_rho, unknowns[LN_T:]]), tangent, with_Q, *rows, d)

@@ -9,7 +9,7 @@ import numpy as np
 from ...._base.arrays import Array, Mask
 from ..equation.mixture import ABSENT, Mixture
 from ..equation.properties import Detail, fugacities
-from .phase_state import PhaseState, TangentPlane
+from .phase_state import TangentPlane, TrialPhase
 
 # The lowest temperature of liquid water here. IAPWS-95's supercooled liquid ends a little below it.
 COLDEST_WATER = 236.0  # K
@@ -21,11 +21,11 @@ _NEGLIGIBLE_IN_LIQUID = 1e-4
 _AQUEOUS = 0.1
 
 
-def has_negligible_water(fraction: Array, lightest: PhaseState) -> Mask:
+def has_negligible_water(fraction: Array, lightest: TrialPhase) -> Mask:
     return fraction <= np.where(lightest.is_liquid, _NEGLIGIBLE_IN_LIQUID, _NEGLIGIBLE)
 
 
-def would_freeze(mixture: Mixture, plane: TangentPlane, phases: Sequence[PhaseState], margin: float = 0.0) -> Mask:
+def would_freeze(mixture: Mixture, plane: TangentPlane, phases: Sequence[TrialPhase], margin: float = 0.0) -> Mask:
     """Return where no phase is aqueous, yet water's fugacity is above the liquid's, carried on linearly in 1/T.
 
     It must be so by the `margin`, in ln f.

@@ -41,7 +41,7 @@ class Iterate(NamedTuple):
     converged: Mask
     # These have one row a phase. The next step keeps each on its branch if it can.
     liquid: Mask
-    phases: Array  # the rows of a `PhaseState`
+    phases: Array  # the rows of a `TrialPhase`
     ln_fugacities: Array  # ln(f/p)
     shares: Array
 

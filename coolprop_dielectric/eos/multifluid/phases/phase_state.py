@@ -14,7 +14,7 @@ from ..equation.properties import Fugacities
 _SAME_PHASE = 1e-5
 
 
-class PhaseState(NamedTuple):
+class TrialPhase(NamedTuple):
     """The states are along the last axis."""
 
     x: Array
@@ -23,19 +23,19 @@ class PhaseState(NamedTuple):
     tau: Array
 
     @classmethod
-    def of(cls, x: Array, fugacities: Fugacities) -> PhaseState:
+    def of(cls, x: Array, fugacities: Fugacities) -> TrialPhase:
         return cls(x, fugacities.rho, fugacities.delta, fugacities.tau)
 
     @classmethod
-    def from_rows(cls, rows: Array) -> PhaseState:
+    def from_rows(cls, rows: Array) -> TrialPhase:
         return cls(rows[:-3], rows[-3], rows[-2], rows[-1])
 
     @property
     def rows(self) -> Array:
         return np.concatenate([self.x, self[1:]])
 
-    def take(self, which: Index | Mask) -> PhaseState:
-        return PhaseState._make(values[..., which] for values in self)
+    def take(self, which: Index | Mask) -> TrialPhase:
+        return TrialPhase._make(values[..., which] for values in self)
 
     @property
     def is_liquid(self) -> Mask:
@@ -48,7 +48,7 @@ class PhaseState(NamedTuple):
         likeness: Array = liquid_likeness(1 / self.tau, self.delta)
         return likeness
 
-    def differs_from(self, other: PhaseState, by: float = _SAME_PHASE) -> Mask:
+    def differs_from(self, other: TrialPhase, by: float = _SAME_PHASE) -> Mask:
         distinct: Mask = np.abs(self.x - other.x).sum(axis=0) + np.abs(self.delta / other.delta - 1) > by
         return distinct
 

@@ -11,7 +11,7 @@ from ...._base.arrays import Array, Index, Mask
 from ..equation.mixture import ABSENT, Mixture
 from ..equation.properties import Detail, Fugacities, fugacities, fugacities_at
 from .minimise import Iterate, is_convex, minimise, solve_each
-from .phase_state import PhaseState, TangentPlane
+from .phase_state import TangentPlane, TrialPhase
 
 # The greatest |ln K| that is followed, where K is the ratio of two phases' mole fractions.
 LARGEST_LN_K = 200.0
@@ -47,7 +47,7 @@ class PhaseSplit(NamedTuple):
     """Phases with their shares of the moles, and their common tangent plane. NaN shares mark a failure."""
 
     shares: Array
-    phases: list[PhaseState]
+    phases: list[TrialPhase]
     d: Array
 
     def take(self, which: Index | Mask) -> PhaseSplit:
@@ -57,7 +57,7 @@ class PhaseSplit(NamedTuple):
         """Put each state's lightest phase first."""
         order = np.argsort([phase.liquid_likeness for phase in self.phases], axis=0)
         rows = np.take_along_axis(np.array([phase.rows for phase in self.phases]), order[:, None], axis=0)
-        return PhaseSplit(np.take_along_axis(self.shares, order, axis=0), list(map(PhaseState.from_rows, rows)), self.d)
+        return PhaseSplit(np.take_along_axis(self.shares, order, axis=0), list(map(TrialPhase.from_rows, rows)), self.d)
 
 
 def pair_of_phases(
@@ -119,16 +119,16 @@ def two_phases(mixture: Mixture, plane: TangentPlane, ln_K: Array, liquid: Mask)
         dense = np.array([first.liquid, second.liquid])
         # Each component's fugacity is best known in the phase that is richer in it.
         ln_f, shares = np.where(y > x, other, d), np.array([rest, beta])
-        rows = np.array([PhaseState.of(x, first).rows, PhaseState.of(y, second).rows])
+        rows = np.array([TrialPhase.of(x, first).rows, TrialPhase.of(y, second).rows])
         return Iterate(u, gibbs, residual, gradient, (x + y) / 2, coupling, converged, dense, rows, ln_f, shares)
 
     end = minimise(evaluate, ln_K, liquid, _PLAIN_STEPS)
-    phases = list(map(PhaseState.from_rows, end.phases))
+    phases = list(map(TrialPhase.from_rows, end.phases))
     solved = (np.abs(end.residual).max(axis=0) < _SOLVED) & phases[0].differs_from(phases[1])
     return PhaseSplit(np.where(solved, end.shares, np.nan), phases, end.ln_fugacities)
 
 
-def three_phases(mixture: Mixture, plane: TangentPlane, start: Sequence[PhaseState], shares: Array) -> PhaseSplit:
+def three_phases(mixture: Mixture, plane: TangentPlane, start: Sequence[TrialPhase], shares: Array) -> PhaseSplit:
     """Successive substitution, with Newton's prediction of ln φ once it is near. It stops where a phase vanishes."""
     count, size = plane.z.shape
     rows, shares, d = np.array([phase.rows for phase in start]), shares.copy(), plane.d.copy()
@@ -171,7 +171,7 @@ def three_phases(mixture: Mixture, plane: TangentPlane, start: Sequence[PhaseSta
         if not active.size:
             break
     shares[:, active] = np.nan
-    return PhaseSplit(shares, [PhaseState.from_rows(each) for each in rows], d)
+    return PhaseSplit(shares, [TrialPhase.from_rows(each) for each in rows], d)
 
 
 def _predicted_change(z: Array, x: Array, beta: Array, ln_phi: Array, dlnphi_dn: Array) -> tuple[Array, Array]:

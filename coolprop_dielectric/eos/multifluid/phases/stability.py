@@ -16,7 +16,7 @@ from ..equation.mixture import ABSENT, Mixture
 from ..equation.properties import Detail, fugacities
 from .ice import COLDEST_WATER, has_negligible_water
 from .minimise import Iterate, minimise
-from .phase_state import PhaseState, TangentPlane
+from .phase_state import TangentPlane, TrialPhase
 
 # The tpd below which one phase is unstable, beyond any rounding error.
 UNSTABLE = -1e-9
@@ -72,7 +72,7 @@ class TrialResult(NamedTuple):
     """Where trial phases ended."""
 
     tpd: Array
-    phase: PhaseState
+    phase: TrialPhase
     ln_amounts: Array  # d − ln φ, which one more substitution would lead to
     liquid: Mask  # the branch
 
@@ -84,11 +84,11 @@ def _normalised(u: Array) -> Array:
     return normalised
 
 
-def trials(mixture: Mixture, plane: TangentPlane, phases: Sequence[PhaseState]) -> Trials:
+def trials(mixture: Mixture, plane: TangentPlane, phases: Sequence[TrialPhase]) -> Trials:
     return Trials(*(np.concatenate(part, axis=-1) for part in zip(*_starts(mixture, plane, phases), strict=True)))
 
 
-def _starts(mixture: Mixture, plane: TangentPlane, phases: Sequence[PhaseState]) -> Iterator[Trials]:
+def _starts(mixture: Mixture, plane: TangentPlane, phases: Sequence[TrialPhase]) -> Iterator[Trials]:
     """`phases` are those that are there, the lightest first."""
     ln_K, ln_z = mixture.ln_vapor_pressures(plane.T) - np.log(plane.p), np.log(plane.z)
 
@@ -125,13 +125,13 @@ def _starts(mixture: Mixture, plane: TangentPlane, phases: Sequence[PhaseState])
     yield Trials(states, pure, np.ones(states.size, dtype=bool))
 
 
-def is_near(w: Array, delta: Array, phase: PhaseState) -> Mask:
+def is_near(w: Array, delta: Array, phase: TrialPhase) -> Mask:
     apart: Array = np.einsum("ij,ij->j", w - phase.x, np.log(w / phase.x))
     return (apart < _NEAR_IN_X) & (np.abs(delta - phase.delta) < _NEAR_IN_DELTA * phase.delta)
 
 
 def minimise_tpd(
-    mixture: Mixture, plane: TangentPlane, start: Trials, known: Sequence[PhaseState], precision: float = _PRECISION
+    mixture: Mixture, plane: TangentPlane, start: Trials, known: Sequence[TrialPhase], precision: float = _PRECISION
 ) -> TrialResult:
     """Take each trial to a minimum of tpd, or until it is plainly on its way to one of the `known` phases."""
 
@@ -159,17 +159,17 @@ def minimise_tpd(
                 (np.abs(2 * tpd - linear) < _ROUGH_PRECISION * linear) | (np.abs(tpd) + gain < _TPD_NOISE)
             )
         coupling = trial.dlnphi_dn * w if newton else trial.dlnphi_dn
-        rows = PhaseState.of(w, trial).rows
+        rows = TrialPhase.of(w, trial).rows
         return Iterate(u, tpd, residual, w * residual, w, coupling, converged, trial.liquid, rows, u[:0], u[:0])
 
     end = minimise(evaluate, start.u, start.liquid, _PLAIN_STEPS)
     return TrialResult(
-        end.objective, PhaseState.from_rows(end.phases), end.u - end.residual - end.objective, end.liquid
+        end.objective, TrialPhase.from_rows(end.phases), end.u - end.residual - end.objective, end.liquid
     )
 
 
 def stability_test(
-    mixture: Mixture, plane: TangentPlane, phases: Sequence[PhaseState], has_liquid: Mask | bool = True
+    mixture: Mixture, plane: TangentPlane, phases: Sequence[TrialPhase], has_liquid: Mask | bool = True
 ) -> TrialResult:
     """Return each state's trial phase of least tpd, which is +inf if none has a density.
 

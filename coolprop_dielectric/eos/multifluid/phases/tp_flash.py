@@ -14,7 +14,7 @@ from ..equation import density
 from ..equation.mixture import ABSENT, Mixture, spread_out
 from ..equation.properties import Detail, fugacities_at
 from .ice import COLDEST_WATER, would_freeze
-from .phase_state import PhaseState, TangentPlane
+from .phase_state import TangentPlane, TrialPhase
 from .split import LARGEST_LN_K, PhaseSplit, three_phases, two_phases
 from .stability import UNSTABLE, UNSTABLE_SPLIT, TrialResult, stability_test
 
@@ -40,7 +40,7 @@ def flash(mixture: Mixture, T: Array, p: Array, x: Array) -> Worksheet:
             z_solved = z[:, has_root]
             feed = fugacities_at(splitting, T[states], p[states], z_solved, rho[has_root], Detail.VALUES)
             plane = TangentPlane(T[states], p[states], z_solved, np.log(z_solved) + feed.ln_phi)
-            solver.one_phase(states, plane, PhaseState(z_solved, rho[has_root], feed.delta, feed.tau))
+            solver.one_phase(states, plane, TrialPhase(z_solved, rho[has_root], feed.delta, feed.tau))
         if (states := block.start + np.flatnonzero(~has_root)).size:
             z_left = z[:, ~has_root]
             solver.no_root(states, TangentPlane(T[states], p[states], z_left, d=np.full_like(z_left, np.nan)))
@@ -53,7 +53,7 @@ def flash(mixture: Mixture, T: Array, p: Array, x: Array) -> Worksheet:
 
 
 def record_phases(
-    sheet: Worksheet, mixture: Mixture, states: Index, shares: Array, phases: Sequence[PhaseState]
+    sheet: Worksheet, mixture: Mixture, states: Index, shares: Array, phases: Sequence[TrialPhase]
 ) -> None:
     """Record two or three phases of `mixture.splitting`, the lightest first, with the densities of `mixture` itself."""
     if not states.size:
@@ -74,7 +74,7 @@ class _Solver:
         self._for_densities, self._mixture, self._sheet = mixture, mixture.splitting, sheet
 
     def _test(
-        self, states: Index, plane: TangentPlane, phases: Sequence[PhaseState], limit: float
+        self, states: Index, plane: TangentPlane, phases: Sequence[TrialPhase], limit: float
     ) -> tuple[TrialResult, Mask, Mask]:
         """Return the trial phases of least tpd, the states that are stable, and those that must split further."""
         trial = stability_test(self._mixture, plane, phases)
@@ -88,7 +88,7 @@ class _Solver:
         if (water := self._mixture.water) is not None:
             self._sheet.fail(states[(plane.T < COLDEST_WATER) & (plane.z[water] > ABSENT)], Fault.TOO_COLD_FOR_WATER)
 
-    def one_phase(self, states: Index, plane: TangentPlane, feed: PhaseState) -> None:
+    def one_phase(self, states: Index, plane: TangentPlane, feed: TrialPhase) -> None:
         if self._mixture.sheds_water and (frozen := would_freeze(self._mixture, plane, [feed], _SURELY_FROZEN)).any():
             self._sheet.fail(states[frozen], Fault.TOO_COLD_FOR_WATER)
             states, plane, feed = states[~frozen], plane.take(~frozen), feed.take(~frozen)
@@ -141,14 +141,14 @@ class _Solver:
             self._replace_one(states[~solved], plane.take(~solved), [each.take(~solved) for each in phases], rounds)
 
     def _split_off(
-        self, plane: TangentPlane, phases: Sequence[PhaseState], shares: Array
-    ) -> tuple[list[PhaseState], Array]:
+        self, plane: TangentPlane, phases: Sequence[TrialPhase], shares: Array
+    ) -> tuple[list[TrialPhase], Array]:
         """Where the last phase is much like another, split that one alone first: substitution would be slow."""
         rows, shares = np.array([phase.rows for phase in phases]), shares.copy()
         apart = np.array([np.abs(phase.x - phases[2].x).max(axis=0) for phase in phases[:2]])
         if (index := np.flatnonzero(apart.min(axis=0) < _ALIKE)).size:
             parent = apart.argmin(axis=0)[index]
-            old, new = PhaseState.from_rows(rows[parent, :, index].T), phases[2].take(index)
+            old, new = TrialPhase.from_rows(rows[parent, :, index].T), phases[2].take(index)
             alone = plane.take(index)._replace(
                 z=np.where(plane.z[:, index] > ABSENT, np.maximum(old.x, 2 * ABSENT), ABSENT)
             )
@@ -157,12 +157,12 @@ class _Solver:
             index, parent, two = index[real], parent[real], two.take(real)
             rows[parent, :, index], rows[2][:, index] = two.phases[0].rows.T, two.phases[1].rows
             shares[parent, index], shares[2, index] = two.shares * shares[parent, index]
-        return list(map(PhaseState.from_rows, rows)), shares
+        return list(map(TrialPhase.from_rows, rows)), shares
 
-    def _replace_one(self, states: Index, plane: TangentPlane, phases: Sequence[PhaseState], rounds: int) -> None:
+    def _replace_one(self, states: Index, plane: TangentPlane, phases: Sequence[TrialPhase], rounds: int) -> None:
         """The last of three phases takes the place of whichever other leaves the lower Gibbs energy."""
         each = np.tile(np.arange(states.size), 2)
-        kept, new = PhaseState.from_rows(np.hstack([phase.rows for phase in phases[:2]])), phases[2].take(each)
+        kept, new = TrialPhase.from_rows(np.hstack([phase.rows for phase in phases[:2]])), phases[2].take(each)
         both = two_phases(
             self._mixture, plane.take(each), np.log(new.x / kept.x), np.array([kept.delta, new.delta]) > 1
         )
