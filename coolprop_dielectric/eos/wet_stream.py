@@ -48,7 +48,7 @@ _OF_FOLDING = 5.0
 _OF_DISSOLVED_GAS = 0.012
 # That for each mole fraction of gas that the liquid is calculated to hold, which is half of what that gas does to it.
 _OF_EACH_DISSOLVED = 1.5
-# What the glycol's adds for each mole fraction of acid gases and aromatics in the other phases, which dissolve far more.
+# What each mole fraction of acid gases and aromatics in the other phases adds to a glycol's. They dissolve far more.
 _OF_SOLUBLE = 0.05
 _SOLUBLE = (
     "CarbonDioxide",

@@ -31,9 +31,10 @@ ALIKE = {
     "HydrogenSulfide": ("CarbonDioxide",),
     **dict.fromkeys(("n-Butane", "IsoButane"), ("n-Propane", "n-Pentane")),
     "Isopentane": ("n-Pentane",),
+    "Isohexane": ("n-Hexane",),
     "n-Decane": ("n-Nonane",),
 }
-# The relative standard uncertainty of γ_T: of two liquids, of methanol with a gas, and of an assumed pair. They are judged.
+# The judged relative uncertainty of γ_T: of two liquids, of methanol with a gas, and of an assumed pair.
 U_LIQUIDS, U_GAS, U_ASSUMED = 0.01, 0.03, 0.06
 # That of methanol with an alkane beside water. A fit to their split lets an alkane dissolve several times too much of
 # a dilute methanol.

@@ -7,7 +7,7 @@ import pandas as pd
 from CoolProp import CoolProp as CP
 
 from coolprop_dielectric import available_fluids
-from coolprop_dielectric.composition.solutions import BY_SOLUTE
+from coolprop_dielectric.composition.solutions import ANTIFREEZES, BY_SOLUTE
 from coolprop_dielectric.eos.concentrated_solutions import surface
 from coolprop_dielectric.eos.superfluid import T_LOWEST
 from tests.support import external, reference
@@ -104,9 +104,9 @@ def helium():
 
 
 def solutions_in_water():
-    for solute, solution in sorted(BY_SOLUTE.items()):
+    for solute in ANTIFREEZES:
         rows = solutions.ambient(solute)
-        _, rho = surface(solution).state(rows.w.to_numpy(), rows["T"].to_numpy())
+        _, rho = surface(BY_SOLUTE[solute]).state(rows.w.to_numpy(), rows["T"].to_numpy())
         fractions = [f"{x}&{1 - x}" for x in rows.x]
         points = rows.assign(components=f"{solute}&Water", mole_fractions=fractions, T_K=rows["T"], rho_mol_m3=rho)
         (source,) = set(solutions.measured(solute).source)

@@ -192,7 +192,7 @@ def test_mass_fractions_are_coolprops():
 
 @pytest.mark.parametrize(
     ("fluid", "basis", "cause"),
-    [("C1=80 wt%, C2=20 mol%", "mole", "mass"), ("C1=80 mol%, C2=20 mol%", "mass", "mol%"), ("C1", "volume", "basis")],
+    [("C1=80 wt%, C2=20 mol%", "mole", "mass"), ("C1=80 mol%, C2=20 mol%", "mass", "mol%"), ("C1", "weight", "basis")],
 )
 def test_bases_that_conflict(fluid, basis, cause):
     with pytest.raises(ValueError, match=cause):
@@ -290,10 +290,10 @@ class TestAdviceWorks:
 
     def test_no_hint_names_another_glycol(self):
         with pytest.raises(ValueError, match="unknown fluid") as caught:
-            Fluid("triethylene glycol")
+            Fluid("polyethylene glycol")
         assert "Did you mean" not in str(caught.value)
 
-    @pytest.mark.parametrize("fluid", ["CO2[0.5]&Methanol[0.5]", "Ammonia[0.3]&Water[0.7]"])
+    @pytest.mark.parametrize("fluid", ["CO2[0.5]&Ethanol[0.5]", "Ammonia[0.5]&Nitrogen[0.5]"])
     def test_a_missing_pair(self, fluid):
         # No equation without a parameter for the pair is offered for a liquid that may split.
         assert not re.search("backend=|mixing_rule|substitutes", advice(fluid, T=300, p=1e7))

@@ -83,6 +83,7 @@ ACETONE = {"dipole": 9.6e-30, "refractive_index": 1.36, "rho": 13600, "T": 293}
 SPHERES = {"dipole": 0.7, "polarizability": 0.07, "density": 0.8}
 PROBE = {"C_vacuum": 100, "length": 2, "p": 2e5, "stray": 1}
 METER = {"T": 288, "p": 5e6, "epsilon": 1.0497, "speed_of_sound": 398, "co2": 0.01}
+SOLVENT = {"T": [283, 293, 303, 313], "epsilon": [22.1, 21.0, 20.0, 19.1]}
 FLOW = {"fluid": "Nitrogen", "geometry": "series"}
 
 TABLE = {
@@ -103,6 +104,10 @@ TABLE = {
     "metrology.fit_virial": row(FIT, partial(metrology.fit_virial, "Argon"), **ISOTHERM, u_epsilon=1e-6),
     "metrology.fit_harvey_lemmon": row(FIT, partial(metrology.fit_harvey_lemmon, "Argon"), **ISOTHERM),
     "metrology.fit_low_pressure": row(FIT, metrology.fit_low_pressure, **ISOTHERM),
+    "metrology.fit_liquid": row(FIT, partial(metrology.fit_liquid, "Acetone"), **SOLVENT, u_epsilon=0.1),
+    "metrology.LiquidFit.permittivity": row(
+        FORMULA, lambda T: metrology.fit_liquid("Acetone", **SOLVENT).permittivity(T=T), T=300
+    ),
     "metrology.fit_binary": row(
         FIT, partial(metrology.fit_binary, "CO2", "n-Dodecane"), x=0.27, T=283.1, rho=5570, epsilon=2.01
     ),
@@ -156,6 +161,7 @@ TABLE = {
     ),
     "sensors.solute_fraction": row(READINGS, partial(sensors.solute_fraction, "MEG"), T=298, p=2e5, epsilon=60),
     "sensors.water_cut": row(READINGS, partial(sensors.water_cut, "n-Decane"), T=298, p=2e5, epsilon=2.6),
+    "sensors.radar_distance": row(READINGS, partial(sensors.radar_distance, "Nitrogen"), apparent=9, T=300, p=2e6),
     "sensors.void_fraction": row(READINGS, partial(sensors.void_fraction, **FLOW), p=1e5, epsilon=1.2),
     "sensors.flow_quality": row(READINGS, partial(sensors.flow_quality, **FLOW), T=80, epsilon=1.2, slip=2),
     "sensors.effective_permittivity": row(
@@ -179,13 +185,15 @@ TAKE_NO_NUMBERS = {
         "State.to_dict",
     ),
     *("CompositionWarning", "DielectricWarning", "EstimateWarning", "RangeWarning"),
-    *("metrology.BinaryFit.save", "metrology.CorrelationFit.save", "permittivity"),
+    *("metrology.BinaryFit.save", "metrology.CorrelationFit.save", "metrology.LiquidFit.save", "permittivity"),
 }
 # These only hold what a function has calculated.
 RESULTS = {
     *(
         "FluidInfo",
         "State",
+        "PhaseState",
+        "metrology.LiquidFit",
         "energy.Energy",
         "energy.InferredEnergy",
         "polar.ReducedParameters",

@@ -92,7 +92,7 @@ def test_the_geometries_limits_and_order():
     }
     for curve in curves.values():
         np.testing.assert_allclose(curve[[0, -1]], [liquid, vapor], rtol=1e-12)
-    order = ["series", "maxwell-garnett-droplets", "bruggeman", "maxwell-garnett", "parallel"]
+    order = ["series", "maxwell-garnett-droplets", "bruggeman-droplets", "bruggeman", "maxwell-garnett", "parallel"]
     assert sorted(curves, key=lambda name: curves[name][2]) == order
     assert (curves["parallel"][2], 2 / curves["series"][2]) == pytest.approx(
         ((liquid + vapor) / 2, 1 / liquid + 1 / vapor)

@@ -9,7 +9,9 @@ from CoolProp import CoolProp as CP
 from scipy import constants
 
 from coolprop_dielectric import Fluid, PropsSI, available_fluids, load_fluids, unload_fluids
+from coolprop_dielectric.catalogue import coolprop_names
 from coolprop_dielectric.catalogue.files import read_fluid_file
+from coolprop_dielectric.catalogue.registry import shipped
 
 from ..support import MODELS, ROOT, fluid_document, on_the_tested_coolprop, quiet, reference
 
@@ -27,6 +29,12 @@ def test_shipped_files(path):
     document = read_fluid_file(path)
     assert document["name"] == path.stem
     if "models" in document:
+        record = shipped().fluids[path.stem].default
+        if record.is_liquid or record.is_salt:
+            # A file must not hide a fluid that CoolProp has an equation for.
+            assert document.get("cas") not in coolprop_names.fluid_spellings()
+            assert all(model["source"]["citation"] for model in document["models"].values())
+            return
         # CoolProp has these two only in solution.
         if path.stem not in ("EthyleneGlycol", "Glycerol"):
             assert document["cas"] == CP.get_fluid_param_string(path.stem, "CAS")

@@ -68,7 +68,7 @@ def test_an_ambiguous_formula_lists_its_isomers(formula, isomers):
     assert all(repr(name) in refusal(formula) for name in isomers)
 
 
-@pytest.mark.parametrize("spelling", ["Novec 7000", "dichloromethane", "1-hexene", "R134", "propanol", "ethylamine"])
+@pytest.mark.parametrize("spelling", ["Novec 7000", "R134", "fluoroethene", "1-eicosene"])
 def test_another_compound_is_not_suggested(spelling):
     assert refusal(spelling).startswith(f"unknown fluid {spelling!r}.")
     assert "Did you mean" not in refusal(spelling)

@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 
 from coolprop_dielectric import Fluid, PropsSI, RangeWarning, sensors
 from coolprop_dielectric.cli import main
-from coolprop_dielectric.composition.solutions import BY_SOLUTE, SOLUTIONS
+from coolprop_dielectric.composition.solutions import ANTIFREEZES, BY_SOLUTE, SOLUTIONS
 from coolprop_dielectric.eos.backends.incompressible import surface
 from docs.fitting import solutions
 
@@ -20,19 +20,19 @@ from ..support import assert_same, fluid_document, quiet
 
 COOLANT = "INCOMP::MEG-30%"
 GLYCOLS = ["EthyleneGlycol", "PropyleneGlycol"]
-solutes = st.sampled_from(sorted(BY_SOLUTE))
+solutes = st.sampled_from(ANTIFREEZES)
 
 
 def epsilon(fluid, T=293.15, p=1e5):
     return PropsSI("epsilon", "T", T, "P", p, fluid)
 
 
-@pytest.mark.parametrize("solute", BY_SOLUTE)
+@pytest.mark.parametrize("solute", ANTIFREEZES)
 def test_solutions_cross_validated(solute):
     assert np.abs(solutions.held_out(solute)).mean() <= 0.015
 
 
-@pytest.mark.parametrize("solute", BY_SOLUTE)
+@pytest.mark.parametrize("solute", ANTIFREEZES)
 def test_the_measurements_as_they_stand_give_their_concentrations(solute):
     rows = solutions.measured(solute)
     found = sensors.solute_fraction(solute, T=rows.T_K, p=rows.p_Pa, epsilon=rows.epsilon)
@@ -75,8 +75,9 @@ def test_the_water_end_is_iapws(fluid):
 
 
 @quiet
-@pytest.mark.parametrize("solution", SOLUTIONS.values(), ids=SOLUTIONS)
-def test_each_solution_is_as_coolprop_defines_it(solution):
+@pytest.mark.parametrize("name", [name for name, solution in SOLUTIONS.items() if solution.solute in ANTIFREEZES])
+def test_each_solution_is_as_coolprop_defines_it(name):
+    solution = SOLUTIONS[name]
     state = CP.AbstractState("INCOMP", solution.name)
     assert state.using_volu_fractions() == solution.by_volume
     ends = [solution.lowest, solution.highest]
@@ -105,7 +106,7 @@ def test_every_other_liquid_is_refused_by_name():
 @pytest.mark.parametrize(
     ("fluid", "T", "message"),
     [
-        ("MNA-20%", 293, "brine"),
+        ("MKA-20%", 293, "brine"),
         ("T66", 293, "oils"),
         ("AN-30%", 293, "additives.*INCOMP::AEG"),
         ("IcePG-20%", 260, "slurry"),
@@ -215,8 +216,8 @@ def test_the_sensor_refuses_and_warns():
         assert word in status
     with pytest.warns(RangeWarning):
         sensors.solute_fraction("MEG", T=263, epsilon=65)
-    with pytest.raises(ValueError, match="no model of 'NaCl'"):
-        sensors.solute_fraction("NaCl", T=298, epsilon=60)
+    with pytest.raises(ValueError, match="Methane"):
+        sensors.solute_fraction("Methane", T=298, epsilon=60)
 
 
 def test_the_sensors_budget():
@@ -228,7 +229,7 @@ def test_the_sensors_budget():
     assert found.budget["epsilon"] == pytest.approx(abs(fraction(epsilon=60.05) - found), rel=0.01)
 
 
-@pytest.mark.parametrize("name", ["Water", *BY_SOLUTE])
+@pytest.mark.parametrize("name", ["Water", *ANTIFREEZES])
 def test_the_script_repeats_the_constants(name):
     fields = solutions.component_fields(name)
     assert_same({key: fluid_document(name)[key] for key in fields}, fields, 1e-5)

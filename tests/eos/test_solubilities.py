@@ -203,7 +203,7 @@ def test_a_pair_that_was_changed_in_coolprop_wins():
         (("n-Hexane", "Water"), "PR"),
         (("R134a", "Water"), "SRK"),
         (("R123", "Water"), "HEOS"),
-        (("Isohexane", "Methanol"), "HEOS"),
+        (("Isohexane", "Methanol"), "PR"),
     ],
 )
 def test_a_backend_that_is_not_held_to_measurements_gives_no_liquid(pair, backend):
@@ -242,6 +242,9 @@ def test_the_blocks_from_measured_splits_are_as_shipped():
 
 def test_the_limit_blocks_are_as_shipped_and_every_row_has_its_source():
     for pair, block in limit_blocks().items():
-        assert block == shipped_block(*pair)
+        # The fitted pairs add their parameters.
+        assert block == {
+            key: value for key, value in shipped_block(*pair).items() if key not in ("backends", "unsure_K")
+        }
     used = {*reference("solubilities").source, *reference("solubilities_henry").source}
     assert used == set(reference("solubilities_sources").source)

@@ -11,7 +11,7 @@ from coolprop_dielectric import EstimateWarning, Fluid, PropsSI, available_fluid
 from docs.fitting import fit_fluids, kirkwood_fits, measurements
 from docs.fitting.measurements import DILUTE
 from docs.fitting.recipes import rms
-from docs.fitting.solutions import POLYOLS, molar_mass, pure_density
+from docs.fitting.solutions import molar_mass, pure_density
 from docs.pages.fluid_table import WITHOUT_A_MODEL
 
 from ..support import HOMOGENEOUS, MODELS, ROOT, external, fluid_document, on_the_tested_coolprop, quiet, reference
@@ -28,7 +28,7 @@ def test_coverage_and_the_list_of_fluids_without_a_model():
 
 
 @quiet
-@pytest.mark.parametrize("name", [fluid.name for fluid in available_fluids() if fluid.name not in POLYOLS])
+@pytest.mark.parametrize("name", [name for name in CP.FluidsList() if name in shipped().fluids])
 def test_every_fluid_answers_as_gas_and_as_liquid(name):
     T = max(0.75 * CP.PropsSI("Tcrit", name), CP.PropsSI("Tmin", name) + 1)
     liquid, vapor = PropsSI("epsilon", "T", T, "Q", [0, 1], name)

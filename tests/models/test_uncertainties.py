@@ -9,11 +9,11 @@ from CoolProp import CoolProp as CP
 from coolprop_dielectric import Fluid, available_fluids, load_fluids
 from docs.fitting import solutions
 
-from ..support import external, fluid_document
+from ..support import PURE_FLUIDS, external, fluid_document
 
 pytestmark = pytest.mark.filterwarnings("ignore::coolprop_dielectric.DielectricWarning")
 
-IN_COOLPROP = [f.name for f in available_fluids() if f.model != "blend" and f.name not in solutions.POLYOLS]
+IN_COOLPROP = [fluid.name for fluid in PURE_FLUIDS if fluid.name not in solutions.POLYOLS]
 
 
 def relative(fluid, **given):
@@ -22,7 +22,7 @@ def relative(fluid, **given):
 
 
 def test_how_many_fluids_rest_on_measurements():
-    fluids = [fluid for fluid in available_fluids() if fluid.name not in solutions.POLYOLS]
+    fluids = [fluid for fluid in available_fluids() if fluid.name in CP.FluidsList()]
     assert len(fluids) >= 134
     assert sum(fluid.quality in ("reference", "fitted") for fluid in fluids) >= 102
 

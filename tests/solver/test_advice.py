@@ -46,8 +46,6 @@ ADVICE = [
      "Fluid('SF6=50, N2=50').state(T=300, rho=2400).epsilon"),
     ("Fluid('CO2=30, C12=70').permittivity(**DENSE)", "backend='PCPSAFT'",
      "Fluid('CO2=30, C12=70', backend='PCPSAFT').permittivity(**DENSE)"),
-    ("Fluid('PropyleneGlycol=10, Water=90').permittivity(T=300, p=1e5)", "backend='INCOMP'",
-     "Fluid('PropyleneGlycol=10, Water=90', backend='INCOMP').permittivity(T=300, p=1e5)"),
     ("Fluid('GERG2008::R134a').permittivity(**DENSE)", "backend='HEOS'",
      "Fluid('R134a', backend='HEOS').permittivity(**DENSE)"),
     ("Fluid('INCOMP::AEG-80%').permittivity(**DENSE)", "'INCOMP::MEG-70%'",

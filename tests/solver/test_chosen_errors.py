@@ -44,7 +44,7 @@ def test_a_cubic_in_propssi_and_in_a_budget_and_with_no_reference():
     assert PropsSI("epsilon_uncertainty", "T", 288.15, "P", 6e6, f"PR::{GAS}") == pytest.approx(state.uncertainty)
     assert metrology.permittivity_budget(fluid, T=288.15, p=6e6).uncertainty == pytest.approx(state.uncertainty)
     assert fluid.state(T=288.15, rho=state.rho).uncertainty < 0.02 * state.uncertainty
-    unpaired = Fluid("SF6=50, C3=50", backend="PR").state(T=270, p=5e6)
+    unpaired = Fluid("SF6=50, Ammonia=50", backend="PR").state(T=330, p=1e7)
     assert unpaired.uncertainty > 0.19 * (unpaired.epsilon - 1)
 
 

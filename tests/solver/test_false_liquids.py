@@ -54,7 +54,7 @@ def test_what_dissolves_and_the_vapour_still_answer():
     for given in ({"p": 1e6}, {"Q": 0}):
         dry, wet = (Fluid(fluid).state(T=298.15, **given) for fluid in ("R134a", "R134a=99.7, Water=0.3"))
         assert 0 < abs(wet.epsilon - dry.epsilon) < dry.uncertainty / 2
-    for fluid in ("Water=99.7, R134a=0.3", "Toluene=99.1, Water=0.9"):
+    for fluid in ("Water=99.7, R134a=0.3", "Dichloroethane=98, Water=2"):
         assert "mix only in part" in Fluid(fluid).state(T=[298.15], p=1e6).status[0]
     assert Fluid("Methanol=50, C7=50", backend="PR").state(T=340, p=1e6).phase == "liquid"
     right, found = (Fluid("C1=99, Water=1", backend=each).state(T=298.15, p=5e6) for each in ("HEOS", "PR"))
