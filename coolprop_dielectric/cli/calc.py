@@ -76,10 +76,11 @@ def calc(
     if as_json:
         click.echo(json.dumps({**report, "warnings": warnings}))
         return
+    width = max(19, *map(len, report))
     for key, value in report.items():
         if value is not None:
             digits = 2 if key == "uncertainty" else 8
-            click.echo(f"{key:<19} {f'{value:.{digits}g}' if isinstance(value, float) else value}")
+            click.echo(f"{key:<{width}} {f'{value:.{digits}g}' if isinstance(value, float) else value}")
 
 
 def _report(state: State) -> dict[str, Any]:
@@ -87,6 +88,10 @@ def _report(state: State) -> dict[str, Any]:
     report = {key: getattr(state, name, None) for key, name in fields.items()}
     if fields is not _ALWAYS and hasattr(state, "epsilon_aqueous"):
         report |= {name: getattr(state, name, None) for name in ("epsilon_aqueous", "epsilon_organic")}
+    if fields is not _ALWAYS:
+        for kind, phase in getattr(state, "phases", {}).items():
+            report |= {f"mole_fraction_{kind}": phase.mole_fraction} if kind != "vapor" else {}
+            report[f"volume_fraction_{kind}"] = phase.volume_fraction
     if state.status != "ok":
         from .._base.errors import DielectricWarning, warn
 

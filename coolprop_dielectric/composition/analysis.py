@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any
@@ -27,6 +28,7 @@ ROUNDING = 1e-4
 FluidSpec = str | Mapping[str, Any]
 Substitutes = Mapping[str, str | Mapping[str, float]]
 ModelChoice = str | Mapping[str, str] | None
+_EQUALS_A_NUMBER = re.compile(r"=\s*[\d.]")
 
 
 class NoUsableAnalysis(ValueError):
@@ -190,8 +192,9 @@ def _entries(catalogue: Catalogue, spec: FluidSpec) -> tuple[str | None, list[tu
         backend, text = strings.split_backend(spec)
         if _is_incompressible(backend):
             return backend, list(solutions.parse(text).mole_fractions.items()), False, MOLE
-        # A name that is not found costs the listing of all CoolProp's aliases.
-        if "]&" not in text and (not strings.looks_like_amounts(text) or find_name(catalogue, text)):
+        # A name that is not found costs the listing of all CoolProp's aliases, so plain amounts are not looked up.
+        may_be_name = "]&" not in text and not _EQUALS_A_NUMBER.search(text)
+        if ("]&" not in text and not strings.looks_like_amounts(text)) or (may_be_name and find_name(catalogue, text)):
             return backend, [(text, 1.0)], False, None
         return backend, *strings.parse_amounts(text)
     if not hasattr(spec, "items"):

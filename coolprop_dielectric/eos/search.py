@@ -37,6 +37,8 @@ _LN_Z = np.array([[-42.0, -25.0, -15.0, -10.0, -7.0, -5.0, -3.5, -2.3, -1.6, -1.
 _USUAL_PRESSURE = 3e6
 # Trial values of ln(T/Tc), for one phase.
 _LN_T = np.concatenate([np.linspace(6.0, 1.0, 11), np.linspace(0.8, -1.6, 25)])[:, None]
+# Far above this an ideal gas's fitted heat capacity may turn negative, and give an energy a false root, K.
+_HOTTEST_FOR_ENERGY = 2500.0
 # Trial values of ln T for a split, from that one phase's.
 _LN_T_AROUND = np.array([[0.8, 0.5, 0.3, 0.15, 0.07, 0.03, 0.0, -0.03, -0.07, -0.15, -0.3, -0.5]]).T
 # Trial values of the vapour fraction.
@@ -68,7 +70,8 @@ def solve(backend: Backend, feed: Feed, request: Request) -> Equilibrium:
         trials = np.log(search.target * backend.gas_constant(feed) * T) + _LN_Z
     else:
         unknown, T_critical = "T", np.array([constants(name).T_critical for name in feed.names]) @ feed.x
-        as_one_phase = search.find(every, unknown, np.log(T_critical) + _LN_T, tested=False)
+        hottest = np.inf if request.inputs.keys() in WITH_DENSITY else np.log(_HOTTEST_FOR_ENERGY)
+        as_one_phase = search.find(every, unknown, np.minimum(np.log(T_critical) + _LN_T, hottest), tested=False)
         trials = as_one_phase + _LN_T_AROUND
     search.keep(every, unknown, as_one_phase, _SAME_PHASE)
     if request.phase:

@@ -19,6 +19,7 @@ from ..catalogue import miscibility_table, registry
 from ..catalogue.records import WATERS
 from ..composition import solutions
 from .backend import Backend
+from .backends.estimated_pairs import EstimatedPairs
 from .coolprop import pool
 from .equilibrium import Equilibrium, Splits
 from .requests import Feed, Names, Unsupported
@@ -134,7 +135,7 @@ class _SharedFeed(NamedTuple):
 
 def groups(
     backend: Backend,
-    estimated: Backend | None,
+    estimated: EstimatedPairs | None,
     names: Names,
     x: Array,
     states: Selection,
@@ -157,6 +158,9 @@ def groups(
     for number, pattern in enumerate(levels[first].tolist()):
         present = tuple(name for name, level in zip(names, pattern, strict=True) if level != _ABSENT)
         traces = frozenset(name for name, level in zip(names, pattern, strict=True) if level != _MAIN)
+        if estimated and _USUAL_STAND_INS.keys().isdisjoint(present) and estimated.has_estimates(present):
+            # An estimate within a family is nearer than another fluid, and serves in every state.
+            traces = frozenset()
         try:
             chosen = _stand_ins(backend, present, traces) if backend.unsupported_reason(present) else {}
         except ValueError as error:

@@ -231,7 +231,9 @@ def _substance(name: str, T: Array, rho_mass: Any, rho: Any, molar_mass: float |
         T = np.linspace(T.min() - 10, T.max() + 10, _DENSITY_POINTS)
         density = mass / pure_liquid(known.default).volume(T, np.full(T.size, ATMOSPHERE))
     else:
-        raise ValueError(f"{name} is new, so give its density (rho_mass, in kg/m3; or a column of densities)")
+        raise ValueError(
+            f"{name} is new, so give its density (rho_mass, in kg/m3; a column of densities; or --density)"
+        )
     is_curve = np.ptp(density) > 0 and _isotherms(T) > 1
     span = (float(T.min()), float(T.max())) if is_curve else (float(T.mean()),) * 2
     terms = polynomial.polyfit(T - T_MIXED, density, _degree(T, None) if is_curve else 0).tolist()

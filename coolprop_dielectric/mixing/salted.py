@@ -84,11 +84,16 @@ class Salted(Rule):
         return scaled
 
     def uncertainty_of_salts(self, x: Array, T: Array) -> Array:
-        """Return the relative standard uncertainty that they add to ε."""
-        parts, by_T = self.salts.decrements(x), _PER_KELVIN * (T - ROOM_TEMPERATURE)
-        spreads = (np.hypot(block["uncertainty"]["relative"], by_T) for block in self._blocks.values())
-        total = sum((part * spread for part, spread in zip(parts, spreads, strict=True)), np.zeros(1))
-        return total / (1 + sum(parts))
+        """Return the relative standard uncertainty that they add to ε.
+
+        The model's misses grow as the square root of the relative fall in ε.
+        """
+        parts = self.salts.decrements(x)
+        fall = sum(parts) / (1 + sum(parts))
+        spreads = (block["uncertainty"]["relative"] for block in self._blocks.values())
+        weighted = sum((part * spread for part, spread in zip(parts, spreads, strict=True)), np.zeros(1))
+        at_room = weighted / np.maximum(sum(parts), np.finfo(float).tiny) * np.sqrt(fall)
+        return np.asarray(np.hypot(at_room, _PER_KELVIN * (T - ROOM_TEMPERATURE) * fall))
 
     def is_untested(self, x: Array, T: Array) -> Mask:
         """Return where a salt is outside each of the ranges in which its model was tested."""

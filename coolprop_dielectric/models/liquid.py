@@ -21,7 +21,9 @@ NONPOLAR_EXPONENT, POLAR_EXPONENT = -0.5, -1.2
 NONPOLAR_EPSILON = 3.0
 # A curve is continued with the mean exponent of its last so many kelvins, since a polynomial's end may bend any way.
 _END_SPAN = 30.0
-# The least and the most that this exponent may be.
+# How far from its data a liquid's ε is extrapolated, K.
+_FURTHEST = 50.0
+# The least and the most that the exponent may be.
 _EXPONENTS = (-4.5, 1.5)
 # The square of an ordinary liquid's refractive index, for a file that gives no polarizability.
 _USUAL_SQUARE_INDEX = 2.05
@@ -69,6 +71,8 @@ class LiquidPolynomial(Model):
         self._epsilon = np.array(coefficients["epsilon"], dtype=float)
         self._density, self._molar_mass = density, molar_mass
         self.T_min, self.T_max = float(span["T_min_K"]), float(span["T_max_K"])
+        # The temperatures beyond which it is refused.
+        self.reach = self.T_min - _FURTHEST, self.T_max + _FURTHEST
         self._exponents = self._exponents_at_the_ends(coefficients.get("exponent"))
         T = np.clip([ROOM_TEMPERATURE], self.T_min, self.T_max)
         epsilon, rho = 1 + self.susceptibility(T).item(), self.own_density(T).item()

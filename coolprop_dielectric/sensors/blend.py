@@ -1,8 +1,8 @@
-"""How much of an additive is in a known gas."""
+"""How much of an additive is in a known gas or liquid."""
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from typing import NamedTuple
 
 import numpy as np
@@ -27,6 +27,8 @@ from .readings import Readings
 _GRID = 21
 _TOLERANCE = 1e-10
 _STEP = 1e-4
+# The relative difference between the slopes on a blend's two sides that shows a phase boundary.
+_KINK = 0.01
 
 
 class _Blends:
@@ -43,11 +45,14 @@ class _Blends:
         )
         if np.allclose(*self._ends.T):
             raise ValueError("the additive is the same as the base")
-        self._setup = self._base.with_components(tuple(records.values()), self._ends.mean(axis=1, keepdims=True))
+        self._setup = self._base.blended(tuple(records.values()), self._ends.mean(axis=1, keepdims=True))
 
-    def solve(self, fraction: Array | float, inputs: dict[str, Array], quantity: Quantity = BULK) -> Solved:
-        x = self._ends @ np.reshape([1 - fraction, fraction], (2, -1))
-        return solve(self._setup.variant(self._setup.records, x), Given(inputs), [quantity])
+    def fractions(self, fraction: Array | float) -> Array:
+        x: Array = self._ends @ np.reshape([1 - fraction, fraction], (2, -1))
+        return x
+
+    def solve(self, x: Array, T: Array, p: Array, quantity: Quantity) -> Solved:
+        return solve(self._setup.variant(self._setup.records, x), Given({"T": T, "P": p}), [quantity])
 
     def towards(self, component: str) -> Array:
         """Return how the base's fractions change, when one rises and all are normalised."""
@@ -60,7 +65,10 @@ class _Blends:
 
     def permittivity(self, fraction: Array | float, T: Array, p: Array) -> Array:
         """A two-phase blend counts with its bulk density, so that a search can pass through it."""
-        epsilon: Array = self.solve(fraction, {"T": T, "P": p}, EPSILON_AS_ONE_PHASE).columns[0].values
+        return self.permittivity_of(self.fractions(fraction), T, p)
+
+    def permittivity_of(self, x: Array, T: Array, p: Array) -> Array:
+        epsilon: Array = self.solve(x, T, p, EPSILON_AS_ONE_PHASE).columns[0].values
         return epsilon
 
 
@@ -92,7 +100,7 @@ def blend_fraction(
     The base's composition is usually the largest error, and is taken as exact without `u_base`.
 
     Args:
-        base: The known gas. A `Fluid` brings its backend and mixing rule.
+        base: The known gas or liquid. A `Fluid` brings its backend and mixing rule.
         additive: What is blended into it, such as "Hydrogen".
         T: Temperature, K.
         p: Absolute pressure, Pa.
@@ -138,13 +146,14 @@ def blend_fraction(
         nearer = grid[-(np.nan_to_num(np.abs(excess[-1, lonely]), nan=np.inf) < np.abs(excess[0, lonely])).astype(int)]
         state, roots = np.append(state, lonely), np.append(roots, nearer)
 
-        solved = blends.solve(roots, {"T": T[state], "P": p[state]})
+        T, p = T[state], p[state]
+        solved = blends.solve(blends.fractions(roots), T, p, BULK)
         blend: Phase = solved.columns[0].values
-        slopes = _slopes(blends, blend, roots)
-        lines = {name: slopes[name] * readings[f"u_{name}"][state] for name in ("T", "p")}
+        near = _Neighbours(blends, roots, T, p, blend.epsilon)
+        lines = {"T": near.of_temperature(readings["u_T"][state]), "p": near.of_pressure(readings["u_p"][state])}
         lines |= {"epsilon": readings["u_epsilon"][state], "coefficients": blend.uncertainty}
         if u_base:
-            lines["base"] = _of_base(blends, blend, roots, u_base)
+            lines["base"] = near.of_base(u_base)
         noise = np.sqrt(sum(part**2 for part in lines.values()))
         allowed = np.where(np.isin(state, lonely), COVERAGE * noise, 0.0) + 1e-8 * (epsilon[state] - 1)
         good = np.abs(blend.epsilon - epsilon[state]) <= allowed
@@ -152,13 +161,12 @@ def blend_fraction(
         solved.warn()
 
         def spread(values: Array) -> Array:
-            full = np.full(T.size, np.nan)
+            full = np.full(epsilon.size, np.nan)
             full[state[good]] = values[good]
             return full
 
-        return readings.deliver(
-            spread(roots), {name: spread(part / slopes["fraction"]) for name, part in lines.items()}
-        )
+        slope = near.slope()
+        return readings.deliver(spread(roots), {name: spread(part / slope) for name, part in lines.items()})
 
 
 def _brackets(
@@ -194,29 +202,52 @@ def _brackets(
     return np.concatenate(states), _Bracket(np.hstack(ends), np.hstack(values))
 
 
-def _slopes(blends: _Blends, here: Phase, fraction: Array) -> dict[str, Array]:
-    """Return ε's slopes in T, p and the fraction, from the equation of state at the solved density."""
-    step = np.where(fraction < 0.5, _STEP, -_STEP)
-    moved: Phase = blends.solve(fraction + step, {"T": here.T, "Dmolar": here.rho}).columns[0].values
-    pressure, p_by_T, p_by_rho = here.setup.eos.pressure(here.x, here.T, here.rho)
-    p_by_fraction = (moved.setup.eos.pressure(moved.x, here.T, here.rho)[0] - pressure) / step
-    by_T, by_rho = here.slopes
-    by_p = by_rho / p_by_rho
-    return {"T": by_T - by_p * p_by_T, "p": by_p, "fraction": (moved.chi - here.chi) / step - by_p * p_by_fraction}
+class _Neighbours(NamedTuple):
+    """The solved blends, and how their ε changes with each input. Differences serve every backend."""
 
+    blends: _Blends
+    fraction: Array
+    T: Array
+    p: Array
+    epsilon: Array
 
-def _of_base(blends: _Blends, here: Phase, fraction: Array, u_base: Mapping[str, float]) -> Array:
-    """Return the uncertainty of ε at constant T and p that the base's analysis leaves."""
-    setup, variance = here.setup, np.zeros(fraction.size)
-    pressure, _, p_by_rho = setup.eos.pressure(here.x, here.T, here.rho)
-    for component, u in u_base.items():
-        x = here.x + _STEP * blends.towards(component) * (1 - fraction)
-        moved = Phase(setup, x, here.T, here.rho, here.failures)
-        change = (
-            moved.chi - here.chi - here.slopes[1] / p_by_rho * (setup.eos.pressure(x, here.T, here.rho)[0] - pressure)
-        )
-        variance += (change / _STEP * as_uncertainty(component, u)) ** 2
-    return np.sqrt(variance)
+    def _slope(self, moved: Callable[[float], Array]) -> Array:
+        """Of a step to each side, the gentler is the one that has not crossed into two phases."""
+        ahead, behind = (moved(_STEP) - self.epsilon) / _STEP, (self.epsilon - moved(-_STEP)) / _STEP
+        is_smooth = np.abs(ahead - behind) < _KINK * np.abs(ahead)
+        gentler = np.where(np.isnan(ahead) | (np.abs(behind) < np.abs(ahead)), behind, ahead)
+        return np.where(is_smooth, (ahead + behind) / 2, gentler)
+
+    def slope(self) -> Array:
+        """Return ∂ε/∂(fraction)."""
+
+        def moved(step: float) -> Array:
+            fraction = self.fraction + step
+            T = np.where((fraction >= 0) & (fraction <= 1), self.T, np.nan)
+            return self.blends.permittivity(fraction.clip(0, 1), T, self.p)
+
+        return self._slope(moved)
+
+    def of_temperature(self, u_T: Array) -> Array:
+        if not u_T.any():
+            return u_T
+        by_ln_T = self._slope(lambda step: self.blends.permittivity(self.fraction, self.T * (1 + step), self.p))
+        return by_ln_T * u_T / self.T
+
+    def of_pressure(self, u_p: Array) -> Array:
+        if not u_p.any():
+            return u_p
+        by_ln_p = self._slope(lambda step: self.blends.permittivity(self.fraction, self.T, self.p * (1 + step)))
+        return by_ln_p * u_p / self.p
+
+    def of_base(self, u_base: Mapping[str, float]) -> Array:
+        """Return the uncertainty of ε that the base's analysis leaves."""
+        x, variance = self.blends.fractions(self.fraction), np.zeros(self.fraction.size)
+        for component, u in u_base.items():
+            moved = x + _STEP * self.blends.towards(component) * (1 - self.fraction)
+            change = self.blends.permittivity_of(moved, self.T, self.p) - self.epsilon
+            variance += (change / _STEP * as_uncertainty(component, u)) ** 2
+        return np.sqrt(variance)
 
 
 def _judge(readings: Readings, state: Index, roots: Array, curves: Array, bounds: tuple[float, float]) -> None:

@@ -11,7 +11,6 @@ from .._base.arrays import Array, flat
 from .._base.checks import Domain
 from .._base.labels import same_labels
 from .._base.uncertainty import COVERAGE, Estimate
-from ..eos.coolprop.pool import constants
 from ..fluid import Fluid, FluidLike, as_fluid, setup_of
 from ..solver.sensitivity import Perturbed, budget
 from .readings import Readings
@@ -55,6 +54,8 @@ def _boiling_methane() -> tuple[Array, Array]:
 
 def _lowest_reading(T: Array, nitrogen: Array) -> Array:
     """Take boiling methane at the same reduced temperature, and to be safe count only half of the nitrogen."""
+    from ..eos.coolprop.pool import constants  # this loads CoolProp
+
     critical_ratio = 1 - nitrogen * (1 - constants("Nitrogen").T_critical / constants("Methane").T_critical)
     lowest: Array = 1 + (1 - nitrogen / 2) * np.interp(T / critical_ratio, *_boiling_methane())
     return lowest

@@ -13,8 +13,6 @@ from .._base.uncertainty import COVERAGE, Estimate
 from ..catalogue import registry
 from ..composition.names import fluid_record, require_name
 from ..composition.solutions import BY_SOLUTE, WATER
-from ..eos.concentrated_solutions import surface
-from ..eos.freezing import undercooling
 from ..eos.liquids.pure import ATMOSPHERE
 from ..eos.liquids.solution import HIGHEST_PRESSURE
 from ..eos.traits import INCOMP, LIQUIDS
@@ -39,6 +37,8 @@ class _Solution:
     """Water with one solute, at any mass fraction w from 0 to `highest`."""
 
     def __init__(self, solute: str) -> None:
+        from ..eos.concentrated_solutions import surface  # this loads CoolProp
+
         name = _solute_named(solute)
         self.name, self.setup = name, Setup.of({WATER: 0.99, name: 0.01}, Options(backend=LIQUIDS.name))
         record = self.setup.records[1]
@@ -72,6 +72,8 @@ class _Solution:
 
     def frost(self, w: Array, T: Array, p: Array) -> Array:
         """Return how far it is below its freezing point, K; 0 or less where it is not."""
+        from ..eos.freezing import undercooling  # this loads CoolProp
+
         if self.surface:
             return self.surface.freezing_point(w) - T
         return undercooling(

@@ -13,8 +13,6 @@ from ..catalogue.records import WATERS, ModelRecord
 from ..mixing.salted import Salts
 from ..models.liquid import LiquidPolynomial
 
-# How far from its data a liquid's ε is extrapolated, K.
-_FURTHEST = 50.0
 # The share of the volume up to which a liquid's own limits do not count. Its uncertainty grows all the same.
 _MINOR_SHARE = 0.05
 # The densities that a pure liquid may have, over its own at that temperature.
@@ -34,7 +32,7 @@ def refusals(
     for row, record in enumerate(records):
         if isinstance(model := record.model, LiquidPolynomial):
             counts = x[row] * record.volume > _MINOR_SHARE * volume
-            low, high = model.T_min - _FURTHEST, model.T_max + _FURTHEST
+            low, high = model.reach
             why = Reason(Fault.FAR_FROM_LIQUIDS_DATA, name=record.fluid, low=low, high=high, T=T)
             yield counts & ((T < low) | (T > high)), why
             ratio = rho * volume / (model.own_density(T) * record.volume)

@@ -58,9 +58,10 @@ BRINES = {
 }
 # The volume of Cs+ less that of K+, cm³/mol: Durchschlag & Zipper, Prog. Colloid Polym. Sci. 94:20, as in pyEQL.
 CAESIUM_OVER_POTASSIUM = 17.5 - 5.2
-# The relative uncertainty of the fall in ε where no measurement is at hand: for two ions, and for three.
-UNTESTED = {2: 0.15, 3: 0.3}
-FLOOR = 0.04
+# ε's relative uncertainty over the square root of its relative fall, where few measurements or none are at hand: for
+# two ions, and for three. They are those of the worst measured salts.
+UNTESTED = {2: 0.1, 3: 0.15}
+FLOOR = 0.025
 T_MIN, T_MAX = 238.0, 423.15
 
 
@@ -143,7 +144,7 @@ def measured(name):
 
 
 def uncertainty(name):
-    """Return that of the fall in ε, from its RMS miss, with each point weighted by its fall."""
+    """Return the RMS miss over the square root of the fall in ε."""
     rows = measured("NaCl" if name == SEA_SALT else name)
     if len(rows) < 5:
         return {"relative": UNTESTED[ions(name)], "basis": "Judged from the other salts."}
@@ -151,10 +152,8 @@ def uncertainty(name):
     decrement = alpha(salt) * molality / (WATER_MOLALITY + ions(salt) * molality)
     water = PropsSI("epsilon", "T", 298.15, "P", 1e5, "Water")
     miss, fall = water / (1 + decrement) / rows.epsilon - 1, decrement / (1 + decrement)
-    relative = np.sqrt((miss**2).sum() / (fall**2).sum()) * (3 if name == SEA_SALT else 1.25)
-    basis = (
-        "Three times NaCl's." if name == SEA_SALT else f"A quarter more than the miss of {len(rows)} points at 25 °C."
-    )
+    relative = np.sqrt((miss**2).sum() / fall.sum()) * (2 if name == SEA_SALT else 1.25)
+    basis = "Twice NaCl's." if name == SEA_SALT else f"A quarter more than the miss of {len(rows)} points at 25 °C."
     return {"relative": rounded_up(max(relative, FLOOR)), "basis": basis}
 
 

@@ -34,8 +34,11 @@ ALIKE = {
     "Isohexane": ("n-Hexane",),
     "n-Decane": ("n-Nonane",),
 }
-# The judged relative uncertainty of γ_T: of two liquids, of methanol with a gas, and of an assumed pair.
-U_LIQUIDS, U_GAS, U_ASSUMED = 0.01, 0.03, 0.06
+# The judged relative uncertainty of γ_T: of water with a liquid, of methanol with a gas, and of an assumed gas.
+U_WATER, U_GAS, U_ASSUMED = 0.01, 0.03, 0.06
+# That of methanol with an alkane. It covers the fit's misses of the measured splits. Then that of an assumed alkane,
+# which is the step from one fitted alkane to the next.
+U_ALKANE, U_ASSUMED_ALKANE = 0.003, 0.012
 # That of methanol with an alkane beside water. A fit to their split lets an alkane dissolve several times too much of
 # a dilute methanol.
 U_DILUTE = 0.06
@@ -148,12 +151,13 @@ def with_methanol(name):
     """Return the parameters, their uncertainty and their source."""
     if name in ALIKE:
         parameters = np.mean([with_methanol(each)[0] for each in ALIKE[name]], axis=0).round(4).tolist()
-        return parameters, U_ASSUMED, f"Assumed from methanol with {' and '.join(ALIKE[name])}"
+        spread = U_ASSUMED_ALKANE if set(ALIKE[name]) <= CARBONS.keys() else U_ASSUMED
+        return parameters, spread, f"Assumed from methanol with {' and '.join(ALIKE[name])}"
     if name == "Methane":
         return of_methane(), U_GAS, NEQSIM
     if name in FROM_BUBBLE_POINTS:
         return from_bubble_points(name), U_GAS, JAUBERT
-    return from_two_liquids(name, METHANOL), U_LIQUIDS, TRC
+    return from_two_liquids(name, METHANOL), U_ALKANE, TRC
 
 
 def _document(name, other, parameters, spread, citation):
@@ -178,4 +182,4 @@ def documents():
     for name in ("Methane", *FROM_BUBBLE_POINTS, *CARBONS, "CycloHexane", *ALIKE):
         yield _document(name, METHANOL, *with_methanol(name))
     for name in WITH_WATER:
-        yield _document(name, "Water", from_two_liquids(name, "Water"), U_LIQUIDS, TRC)
+        yield _document(name, "Water", from_two_liquids(name, "Water"), U_WATER, TRC)

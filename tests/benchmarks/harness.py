@@ -36,10 +36,14 @@ def median_ratio(rounds, own, peer):
     return statistics.median(seconds(own) / seconds(peer) for _ in range(rounds))
 
 
-def in_nine_processes(case):
+def in_processes(count):
     """A first call can be timed only once in a process, and a busy spell may double it. The median ratio counts."""
-    case.processes = 9
-    return case
+
+    def mark(case):
+        case.processes = count
+        return case
+
+    return mark
 
 
 def _ratios(module, name):

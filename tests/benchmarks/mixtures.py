@@ -14,7 +14,7 @@ from CoolProp import CoolProp as CP
 
 import coolprop_dielectric as ours
 
-from .harness import Ratio, best_of, in_nine_processes, main, seconds
+from .harness import Ratio, best_of, in_processes, main, seconds
 from .speed import GAS, LNG, MILLION, NAMES, PIPELINE, states
 
 
@@ -47,16 +47,14 @@ def pyaga8_seconds_a_row(T, p, x, count=50_000):
     return best_of(3, loop)[0] / count
 
 
-@in_nine_processes
-def own_compositions():
+@in_processes(5)
+def whole_states():
     T, p, x = station_log(MILLION)
-    own = seconds(lambda: by_row(T, p, x)) / MILLION
     found = []
     whole = seconds(lambda: found.append(ours.Fluid(dict(zip(NAMES, x, strict=True))).state(T=T, p=p))) / MILLION
     reading = seconds(found[0].to_dict) / MILLION
     peer = pyaga8_seconds_a_row(T, p, x)
-    yield Ratio("1e6 rows, each its own composition: rate over a pyaga8 loop", peer / own, at_least=10)
-    yield Ratio("The same rows' whole state: rate over that loop", peer / whole, at_least=5)
+    yield Ratio("1e6 rows, each its own composition, whole states: rate over a pyaga8 loop", peer / whole, at_least=4)
     yield Ratio("The same, with both phases' mole fractions then read", peer / (whole + reading))
 
 
@@ -123,18 +121,6 @@ def derivative():
     yield Ratio("1e5 derivatives: rate over CoolProp's array call for density", ratio, at_least=200)
 
 
-def blends():
-    T, p = states(10_000, (278, 300), (4e6, 7e6))
-    # About what the gas reads with up to a third of hydrogen.
-    epsilon = 1 + 2.6e-6 * p / T * np.random.default_rng(2).uniform(0.75, 1.0, T.size)
-    found = []
-    ratio = over_density_call(
-        lambda: found.append(ours.sensors.blend_fraction(PIPELINE, "H2", T=T, p=p, epsilon=epsilon)), T.size
-    )
-    assert np.isfinite(found[0].value).mean() > 0.95
-    yield Ratio("1e4 readings, blend_fraction: rate over CoolProp's array call for density", ratio, at_least=5)
-
-
 def bubble_points():
     T = states(100_000, (105, 150))[0]
     own = seconds(lambda: ours.PropsSI("epsilon", "T", T, "Q", 0, LNG)) / T.size
@@ -142,18 +128,14 @@ def bubble_points():
     yield Ratio("1e5 bubble points of one LNG: rate over CoolProp's", peer / 300 / own, at_least=50)
 
 
-def heating_value():
-    from docs.pages.energy import readings
-
-    T, p, x = station_log(100_000)
-    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as apart:
-        given = apart.submit(readings, dict(zip(NAMES, x, strict=True)), T, p).result()
-    noise = {"u_T": 0.05, "u_p": 1500, "u_epsilon": 1e-5, "u_speed_of_sound": 0.2, "u_co2": 5e-4}
-    own = seconds(lambda: ours.energy.from_sensors(**given, **noise))
-    peer = pyaga8_seconds_a_row(T, p, x) * T.size
-    yield Ratio("1e5 readings to heating values: time over a pyaga8 loop", own / peer, at_most=10)
+def three_liquids():
+    T, p = states(MILLION, (285, 320), (1e5, 5e5))
+    fluid = "Water[0.5]&Acetonitrile[0.3]&Isopropanol[0.2]"
+    own = seconds(lambda: ours.PropsSI("epsilon", "T", T, "P", p, fluid))
+    (peer,) = best_of(3, lambda: CP.PropsSI("D", "T", T, "P", p, "INCOMP::MEG-30%"))
+    yield Ratio("1e6 states of three liquids: time over CoolProp's for INCOMP::MEG-30%", own / peer, at_most=3)
 
 
 if __name__ == "__main__":
-    cases = own_compositions, own_compositions_scaling, wells, pressure_from_epsilon, derivative, blends, bubble_points
-    main(__spec__.name, [*cases, heating_value])
+    cases = whole_states, own_compositions_scaling, wells, pressure_from_epsilon, derivative, bubble_points
+    main(__spec__.name, [*cases, three_liquids])

@@ -12,7 +12,7 @@ from CoolProp import CoolProp as CP
 
 import coolprop_dielectric as ours
 
-from .harness import Ratio, best_of, in_nine_processes, main, seconds
+from .harness import Ratio, best_of, in_processes, main, seconds
 
 MILLION = 1_000_000
 # CoolProp's Amarillo.mix, with pyaga8's names.
@@ -52,7 +52,7 @@ def against_coolprop(fluid, sample, **box):
     return own, peer / sample
 
 
-@in_nine_processes
+@in_processes(9)
 def pipeline_gas():
     import pyaga8
 

@@ -8,6 +8,7 @@ from CoolProp import CoolProp as CP
 from scipy import constants
 
 from coolprop_dielectric import EstimateWarning, Fluid, PropsSI, available_fluids
+from coolprop_dielectric.catalogue.registry import shipped
 from docs.fitting import fit_fluids, kirkwood_fits, measurements
 from docs.fitting.measurements import DILUTE
 from docs.fitting.recipes import rms

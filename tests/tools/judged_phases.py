@@ -5,10 +5,15 @@ Give a number of states for each mixture, and any mixtures of your own, after th
 
 import sys
 import warnings
+from concurrent.futures import ProcessPoolExecutor
+from itertools import combinations
+from multiprocessing import get_context
 
 import numpy as np
+from CoolProp import CoolProp as CP
 
 from coolprop_dielectric import Fluid
+from coolprop_dielectric.eos.multifluid.equation import estimates
 from coolprop_dielectric.eos.multifluid.phases.continuation import trace
 from coolprop_dielectric.eos.requests import Request
 from coolprop_dielectric.fluid import setup_of
@@ -105,6 +110,54 @@ def check(spec, count, seed=0):
     fluid = Fluid(spec)
     T, p = place(setup_of(fluid), count, np.random.default_rng(seed))
     return T.size, list(objections(fluid, T, p))
+
+
+def _judge_with_supplied_pairs(setup):
+    """CoolProp cannot forget a pair that it is given, so this is for a process of its own."""
+    names, lacking = setup.composition.names, []
+    for pair in combinations(names, 2):
+        try:
+            CP.AbstractState("HEOS", "&".join(pair))
+        except ValueError:
+            lacking.append(pair)
+            CP.apply_simple_mixing_rule(*(CP.get_fluid_param_string(name, "CAS") for name in pair), "linear")
+    judge = judge_for(setup)[0]
+    for pair in lacking:
+        if frozenset(pair) not in setup.eos.backend.pairs.supplied:
+            T, rho = ([CP.PropsSI(key, name) for name in pair] for key in ("T_reducing", "rhomolar_reducing"))
+            gammas = estimates.gammas(pair, T, [1 / each for each in rho], (0, 0))
+            for key, value in zip(("gammaT", "gammaV"), gammas, strict=True):
+                judge.s.set_binary_interaction_double(*map(names.index, pair), key, value)
+    return judge
+
+
+def _refuted(spec, T, p, states):
+    judge, found = _judge_with_supplied_pairs(setup := setup_of(spec)), []
+    for kelvin, pascal, phases in zip(T, p, states, strict=True):
+        phases = [
+            (share, x, min((root for _, root in judge.roots(kelvin, pascal, x)), key=lambda root: abs(root - rho)))
+            for share, x, rho in phases
+        ]
+        if phases and (reason := judge.check(kelvin, pascal, setup.composition.x[:, 0], phases)):
+            found.append((kelvin, pascal, reason))
+    return found
+
+
+def check_supplied(spec, count):
+    """Return the refuted states of a mixture with a pair that only its file has, over a pipeline's T and p."""
+    random = np.random.default_rng(1)
+    T, p = random.uniform(275, 360, max(count // 10, 1)).repeat(10)[:count], 10 ** random.uniform(5, 7.2, count)
+    phases = Fluid(spec).state(T=T, p=p).phases.values()
+    states = [
+        [
+            (phase.mole_fraction[i], np.array([x[i] for x in phase.composition.values()]), phase.rho[i])
+            for phase in phases
+            if phase.mole_fraction[i] > 0
+        ]
+        for i in range(count)
+    ]
+    with ProcessPoolExecutor(1, get_context("spawn")) as pool:
+        return pool.submit(_refuted, spec, T, p, states).result()
 
 
 if __name__ == "__main__":

@@ -18,6 +18,11 @@ class EstimatedPairs(MultiFluidBackend):
     def _equation(self, names: Names) -> Mixture | str:
         return from_coolprop.completed(self.engine, names, self.pairs, (self.shift, 0.0))
 
+    def has_estimates(self, names: Names) -> bool:
+        """Return whether each pair that is lacking lies within a family."""
+        lacking = lacking_pairs(self.engine, names, self.pairs)
+        return all(estimates.has_estimate(*pair) for pair in lacking) and self.mixture(names) is not None
+
     def is_within_families(self, feed: Feed) -> Mask:
         """Return the compositions whose estimated pairs are all good enough for a liquid, or hardly matter."""
         doubt, polar = np.zeros(feed.x.shape[1]), self.polar_names

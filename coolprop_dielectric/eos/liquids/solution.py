@@ -16,7 +16,7 @@ from ..._base.messages import Fault, WarningText
 from ...catalogue.records import ModelRecord
 from ...mixing.salted import Salts
 from ...models.base import Block
-from ...models.liquid import T_MIXED
+from ...models.liquid import T_MIXED, LiquidPolynomial
 from ...models.polarization import CM3, GAS_CONSTANT
 from ..equilibrium import Equilibrium, Splits
 from ..miscibility import known_to_mix
@@ -163,6 +163,11 @@ class LiquidSolution:
         for row in rows:
             name, hottest = self._records[row].fluid, self.pure(row).hottest
             yield (x[row] > 0) & (T > hottest), Reason(Fault.NO_LIQUID_VOLUME, name=name, hottest=hottest)
+        if isinstance(model := self._records[0].model, LiquidPolynomial) and len(self._records) == 1:
+            # This comes before the reasons that advise an imposed phase, which would not help here.
+            low, high = model.reach
+            why = Reason(Fault.FAR_FROM_LIQUIDS_DATA, name=self._records[0].fluid, low=low, high=high, T=T)
+            yield (T < low) | (T > high), why
         if request.phase:
             return
         for row in rows:
