@@ -26,9 +26,9 @@ def _log_normal(fluid, count, by, T, p):
 
 
 def pipeline_gases():
-    """Return NIST's analyses that a transmission line would carry, in mole percent."""
+    """Return NIST's 81 analyses with over 80 % of methane and under 0.1 % of hexane and heavier, in mole percent."""
     gases = external("aga8_compositions_molpct").set_index("gas")
-    return gases
+    return gases[(gases.methane > 80) & (gases.loc[:, "hexane":"decane"].sum(axis="columns") < 0.1)]
 
 
 def real_gases(count, T=(278, 300), p=(4e6, 7e6)):
