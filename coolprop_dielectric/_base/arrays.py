@@ -107,15 +107,14 @@ def by_blocks(function: Callable[[slice], Any], size: int, step: int = BLOCK) ->
     return values
 
 
-def subdivide(size: int, fewest: int, attempt: Callable[[Selection], Mask | None], shared: bool = False) -> None:
+def subdivide(size: int, fewest: int, attempt: Callable[[Selection], Mask | None]) -> None:
     """Try all states together, then each half in turn, while there are the `fewest` that repay an attempt.
 
-    `attempt` returns which of its states make one half, or None if it is done with them. If it is `shared`, threads
-    may run it.
+    `attempt` returns which of its states make one half, or None if it is done with them.
     """
     pending: list[Selection] = [ALL] if size >= fewest else []
     while pending:
-        halves = threads.each(attempt, pending, 2 if shared else len(pending) + 1)
+        halves = list(map(attempt, pending))
         pairs = [(index, half) for index, half in zip(pending, halves, strict=True) if half is not None]
         sides = ((index, side) for index, half in pairs if half.any() and not half.all() for side in (half, ~half))
         pending = [among(index, side) for index, side in sides if np.count_nonzero(side) >= fewest]

@@ -71,7 +71,8 @@ class Inversion:
         T, ideal = self._given["T"], np.log(self._given["p"] / (GAS_CONSTANT * self._given["T"]))
         unknowns = np.array([np.full_like(T, _START[0]), np.full_like(T, _START[1]), ideal])
         # The permittivity is nearly proportional to the density, so it gives a close start.
-        unknowns[LN_RHO] += (self._targets[1] - self._at(unknowns)[1]).clip(-0.2, 0.6)
+        chi = susceptibility(self._family.setup.rule.polarization(self._fractions(unknowns), T, np.exp(ideal)))
+        unknowns[LN_RHO] += (self._targets[1] - np.log(chi)).clip(-0.2, 0.6)
         change, inverse = np.full(T.size, np.inf), np.empty(0)
         for number in range(_MOST_ROUNDS):
             at = np.vstack([unknowns[:LN_RHO].clip(0, _MOST), unknowns[LN_RHO].clip(ideal - 0.3, ideal + 1.0)])

@@ -96,6 +96,10 @@ class Backend(ABC):
         """Return a function for single states at these inputs, if it has one. It is kept until `clear_caches`."""
         return None
 
+    def has_estimates(self, names: Names) -> bool:
+        """Return whether it estimates each pair that CoolProp lacks, and well enough for a liquid."""
+        return False
+
     def mixture(self, names: Names) -> Mixture | None:
         """Return its equation for these components, if `multifluid` can evaluate it on arrays."""
         return None

@@ -19,7 +19,6 @@ from ..catalogue import miscibility_table, registry
 from ..catalogue.records import WATERS
 from ..composition import solutions
 from .backend import Backend
-from .backends.estimated_pairs import EstimatedPairs
 from .coolprop import pool
 from .equilibrium import Equilibrium, Splits
 from .requests import Feed, Names, Unsupported
@@ -135,7 +134,7 @@ class _SharedFeed(NamedTuple):
 
 def groups(
     backend: Backend,
-    estimated: EstimatedPairs | None,
+    estimated: Backend | None,
     names: Names,
     x: Array,
     states: Selection,

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from typing import NamedTuple
 
 import numpy as np
@@ -24,11 +24,9 @@ from ..solver.solved_states import Quantity
 from .readings import Readings
 
 # Blends that are flashed to look for every solution. All readings share them, and so share their density series.
-_GRID = 21
+_GRID = 11
 _TOLERANCE = 1e-10
 _STEP = 1e-4
-# The relative difference between the slopes on a blend's two sides that shows a phase boundary.
-_KINK = 0.01
 
 
 class _Blends:
@@ -146,10 +144,9 @@ def blend_fraction(
         nearer = grid[-(np.nan_to_num(np.abs(excess[-1, lonely]), nan=np.inf) < np.abs(excess[0, lonely])).astype(int)]
         state, roots = np.append(state, lonely), np.append(roots, nearer)
 
-        T, p = T[state], p[state]
-        solved = blends.solve(blends.fractions(roots), T, p, BULK)
+        solved = blends.solve(blends.fractions(roots), T[state], p[state], BULK)
         blend: Phase = solved.columns[0].values
-        near = _Neighbours(blends, roots, T, p, blend.epsilon)
+        near = _Neighbours(blends, roots, T[state], p[state], blend.epsilon)
         lines = {"T": near.of_temperature(readings["u_T"][state]), "p": near.of_pressure(readings["u_p"][state])}
         lines |= {"epsilon": readings["u_epsilon"][state], "coefficients": blend.uncertainty}
         if u_base:
@@ -211,34 +208,18 @@ class _Neighbours(NamedTuple):
     p: Array
     epsilon: Array
 
-    def _slope(self, moved: Callable[[float], Array]) -> Array:
-        """Of a step to each side, the gentler is the one that has not crossed into two phases."""
-        ahead, behind = (moved(_STEP) - self.epsilon) / _STEP, (self.epsilon - moved(-_STEP)) / _STEP
-        is_smooth = np.abs(ahead - behind) < _KINK * np.abs(ahead)
-        gentler = np.where(np.isnan(ahead) | (np.abs(behind) < np.abs(ahead)), behind, ahead)
-        return np.where(is_smooth, (ahead + behind) / 2, gentler)
+    def _slope(self, fraction: Array, T: Array, p: Array) -> Array:
+        return (self.blends.permittivity(fraction, T, p) - self.epsilon) / _STEP
 
     def slope(self) -> Array:
-        """Return ∂ε/∂(fraction)."""
-
-        def moved(step: float) -> Array:
-            fraction = self.fraction + step
-            T = np.where((fraction >= 0) & (fraction <= 1), self.T, np.nan)
-            return self.blends.permittivity(fraction.clip(0, 1), T, self.p)
-
-        return self._slope(moved)
+        """Return the size of ∂ε/∂(fraction)."""
+        return np.abs(self._slope(self.fraction + np.where(self.fraction < 0.5, _STEP, -_STEP), self.T, self.p))
 
     def of_temperature(self, u_T: Array) -> Array:
-        if not u_T.any():
-            return u_T
-        by_ln_T = self._slope(lambda step: self.blends.permittivity(self.fraction, self.T * (1 + step), self.p))
-        return by_ln_T * u_T / self.T
+        return self._slope(self.fraction, self.T * (1 + _STEP), self.p) * u_T / self.T if u_T.any() else u_T
 
     def of_pressure(self, u_p: Array) -> Array:
-        if not u_p.any():
-            return u_p
-        by_ln_p = self._slope(lambda step: self.blends.permittivity(self.fraction, self.T, self.p * (1 + step)))
-        return by_ln_p * u_p / self.p
+        return self._slope(self.fraction, self.T, self.p * (1 + _STEP)) * u_p / self.p if u_p.any() else u_p
 
     def of_base(self, u_base: Mapping[str, float]) -> Array:
         """Return the uncertainty of ε that the base's analysis leaves."""

@@ -6,6 +6,7 @@ import numpy as np
 
 from .._base.arrays import Array, Index, blocks, columns
 from .._base.failures import Failures, Reason
+from .._base.lazy import lazy
 from .._base.messages import Fault
 from .._base.roots import close_bracket
 from ..eos.requests import Request
@@ -34,6 +35,8 @@ _MATCH = 1e-6
 _NARROWEST_FOR_MIXTURE = 1e-10
 # The number of states that one flash takes in little more than the time of one.
 _TOGETHER = 12
+# The number of pressures at which each rung is flashed for all states, and the fewest states that repay that.
+_SHARED, _FEWEST_SHARING = 64, 300
 
 
 class _Search:
@@ -57,6 +60,35 @@ class _Search:
     def excess(self, index: Index, T: Array) -> Array:
         return self.probe(index, "T", T)[1]
 
+    def _on_rungs(self, index: Index, trials: Array) -> Array:
+        """Return the excess with one row a rung. Where states share their rungs, only its sign is sure.
+
+        At one T, ε rises with p. So a few pressures settle the sign for most of the states between them.
+        """
+        if not self._shares_rungs:
+            return self.excess(np.tile(index, len(trials)), trials.ravel()).reshape(trials.shape)
+        pressures, above = self._shared_pressures
+        table, target, above = np.empty_like(trials), np.log(self._epsilon[index] - 1), above[index]
+        at_unit_target = _Search(self._setup, self._x, "P", pressures, np.full(pressures.size, 2.0), self._phase)
+        for row, T in zip(table, trials, strict=True):
+            shared = at_unit_target.excess(np.arange(pressures.size), np.full(pressures.size, T[0]))
+            low, high = shared[above - 1] - target, shared[above] - target
+            is_settled = ((low * high > 0) & (low <= high)) | (np.isnan(low) & np.isnan(high) & (not self._phase))
+            row[:] = low
+            row[~is_settled] = self.excess(index[~is_settled], T[~is_settled])
+        return table
+
+    @lazy
+    def _shares_rungs(self) -> bool:
+        is_many = int(np.count_nonzero(~np.isnan(self._given + self._epsilon))) >= _FEWEST_SHARING
+        return self._key == "P" and self._x.shape[1] == 1 and is_many
+
+    @lazy
+    def _shared_pressures(self) -> tuple[Array, Index]:
+        """Some of the given pressures, from the lowest to the highest, and the first that is not below each state's."""
+        pressures = np.nanquantile(self._given, np.linspace(0, 1, _SHARED), method="nearest")
+        return pressures, np.searchsorted(pressures, self._given).clip(1, _SHARED - 1)
+
     def solve(self, rungs: Array, critical: Array, failures: Failures) -> tuple[Array, Array]:
         """Step down through `rungs` times `critical` until ε passes the target. Return T and its miss."""
         size, is_pure = self._given.size, bool(self._setup.eos.pure_name)
@@ -68,8 +100,7 @@ class _Search:
         for block in blocks(rungs.size, max(1, _TOGETHER // max(index.size, 1))):
             trials = rungs[block, None] * critical[index]
             trials[trials > _HOTTEST] = np.nan
-            table = self.excess(np.tile(index, len(trials)), trials.ravel()).reshape(trials.shape)
-            for T, value in zip(trials, table, strict=True):
+            for T, value in zip(trials, self._on_rungs(index, trials), strict=True):
                 # Of a mixture's roots, only the hottest can be trusted to be stable.
                 crossed = (last[index] * value <= 0) & (is_pure | (crossings[index] == 0))
                 # The root may also lie between the last state and the melting line, or the equation's upper limit.
@@ -79,7 +110,10 @@ class _Search:
                 values[:, index[take]] = last[index[take]], value[take]
                 crossings[index] += crossed & (last[index] != 0)
                 last_T[index], last[index] = T, value
-            index = index[is_pure | (crossings[index] == 0)]
+            if not (index := index[is_pure | (crossings[index] == 0)]).size:
+                break
+        if self._shares_rungs:
+            values = np.array([self.excess(np.arange(size), end) for end in ends])
         T, miss = close_bracket(
             self.excess, ends, values, _TOLERANCE, _TOLERANCE if is_pure else _NARROWEST_FOR_MIXTURE
         )

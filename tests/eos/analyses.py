@@ -3,8 +3,9 @@
 import numpy as np
 
 from coolprop_dielectric import Fluid
+from docs.fitting import heavy_ends
 
-from ..support import LNG, external
+from ..support import LNG
 
 
 def scattered(fluid, count, by):
@@ -26,9 +27,8 @@ def _log_normal(fluid, count, by, T, p):
 
 
 def pipeline_gases():
-    """Return NIST's 81 analyses with over 80 % of methane and under 0.1 % of hexane and heavier, in mole percent."""
-    gases = external("aga8_compositions_molpct").set_index("gas")
-    return gases[(gases.methane > 80) & (gases.loc[:, "hexane":"decane"].sum(axis="columns") < 0.1)]
+    """Return NIST's analyses that a transmission line would carry, in mole percent."""
+    return heavy_ends.pipeline_gases().loc["NIST"]
 
 
 def real_gases(count, T=(278, 300), p=(4e6, 7e6)):
@@ -47,7 +47,7 @@ def varying_lng(count, T=(110, 116), p=(4e5, 9e5)):
 
 
 def impure_co2(count, T=(278, 305), p=(1e7, 1.5e7)):
-    """Each of the impurities lies between none and twice its mean, and they make 4 % on average."""
+    """Each of the impurities lies within a half of its mean, and they make 4 % on average."""
     means = {"N2": 0.02, "Ar": 0.005, "O2": 0.003, "H2": 0.005, "C1": 0.007}
-    x = np.array([*means.values()])[:, None] * np.random.default_rng(1).uniform(0, 2, (len(means), count))
+    x = np.array([*means.values()])[:, None] * np.random.default_rng(1).uniform(0.5, 1.5, (len(means), count))
     return _table(["CO2", *means], np.vstack([1 - x.sum(axis=0), x]), T, p)

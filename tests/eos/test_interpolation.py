@@ -1,5 +1,7 @@
 """Density patches, groups of analyses and remembered cells, against flashing every state."""
 
+import warnings
+
 import numpy as np
 import pytest
 from CoolProp import CoolProp as CP
@@ -7,6 +9,7 @@ from CoolProp import CoolProp as CP
 from coolprop_dielectric import Fluid, PropsSI, clear_caches
 
 from ..support import BINARY, LNG, fluid_string, nist_gases, quiet
+from ..tools import real_tables
 from .analyses import scattered
 
 pytestmark = quiet
@@ -203,3 +206,25 @@ def test_a_pressure_from_epsilon_and_a_derivative_need_no_flash_of_their_own(fla
     assert not flashed
     exact = PropsSI("d(epsilon)/d(P)|T", "T", T[:50], "P", p[:50], "Amarillo.mix", interpolate=False)
     np.testing.assert_allclose(slope[:50], exact, rtol=1e-8)
+
+
+@pytest.mark.parametrize("table", real_tables.CROSSING, ids=lambda table: table.__name__)
+def test_real_tables_need_few_flashes_and_split_where_each_row_does(table, flashed):
+    fractions, T, p = table(20_000)
+    Fluid(fractions).permittivity(T=T, p=p)
+    assert len(flashed) < 0.1 * T.size
+    crossing = table(3000, **real_tables.CROSSING[table])
+    difference, splits, differing = real_tables.compare(crossing)
+    assert (difference < 1e-8, splits > 10, differing) == (True, True, 0)
+
+
+@pytest.mark.parametrize(("fluid", "T", "p"), [("Methane", (95, 400), (1e4, 3e7)), ("Water", (275, 700), (1e5, 5e7))])
+def test_temperatures_from_shared_rungs_are_those_of_each_state_alone(fluid, T, p):
+    random = np.random.default_rng(0)
+    T, p = random.uniform(*T, 400), np.exp(random.uniform(*np.log(p), 400))
+    with warnings.catch_warnings(action="ignore"):
+        epsilon = 1 + (Fluid(fluid).permittivity(T=T, p=p) - 1) * random.choice([1, 1, 3], T.size)
+        together = Fluid(fluid).state(p=p, epsilon=epsilon).T
+        apart = np.concatenate([Fluid(fluid).state(p=p[k : k + 200], epsilon=epsilon[k : k + 200]).T for k in (0, 200)])
+    np.testing.assert_allclose(together, apart, rtol=1e-9)
+    assert 0 < np.isnan(together).sum() < 150

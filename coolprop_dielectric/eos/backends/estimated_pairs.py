@@ -19,7 +19,6 @@ class EstimatedPairs(MultiFluidBackend):
         return from_coolprop.completed(self.engine, names, self.pairs, (self.shift, 0.0))
 
     def has_estimates(self, names: Names) -> bool:
-        """Return whether each pair that is lacking lies within a family."""
         lacking = lacking_pairs(self.engine, names, self.pairs)
         return all(estimates.has_estimate(*pair) for pair in lacking) and self.mixture(names) is not None
 

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..._base.arrays import Array, Mask, Selection, blocks, by_blocks, subdivide
+from ..._base.arrays import ALL, Array, Mask, Selection, among, blocks, by_blocks, subdivide
 from ..._base.caches import clearable
 from ..multifluid.equation import density
 from ..multifluid.equation.mixture import Mixture, spread_out
@@ -17,86 +17,117 @@ from ..requests import Fractions
 from . import helmholtz_series
 from .box_stability import Certified, Spread, Uncertified, certify_one_phase
 from .boxes import MIXTURE_MARGINS, Box, FitFailure, frame, halve
+from .cuts import Shortfall, best_cut
 
 # Rows that are grouped together at most, which bounds the memory for copies.
 _SLAB = 2**20
-# The size, over the fewest rows, from which a group that is mostly split is halved.
+# The size, over the fewest rows, from which a group that was not certified is cut. Failed attempts then cost a fraction
+# of its flashes.
+_WORTH_CUTTING = 3
+# The same for a group that is mostly split.
 _WORTH_IF_SPLIT = 16
-# The same for a diverse group, such as one of different wells.
-_WORTH_IF_DIVERSE = 100
-# The mean deviation, over the mean, that most components of a diverse group exceed.
-_DIVERSE = 0.4
-# The size, over the fewest rows, from which a group that is too wide for a series is halved.
-_WORTH_IF_ROUGH = 128
+# The estimated shortfall above which a part is cut again without an attempt.
+_HOPELESS = 0.06
 # The cells' widths in K and in ln p, which are tried in turn.
 _WIDTHS = ((32.0, 2.8), (8.0, 0.7), (2.0, 0.175))
 # The temperatures and pressures that have cells.
 _CELLS = Box(T_low=40.0, T_high=2000.0, p_low=1.0, p_high=1e9)
 
 
+class _Group(NamedTuple):
+    """States with their own compositions, and their places in the table."""
+
+    places: Selection
+    T: Array
+    p: Array
+    x: Array
+
+    def take(self, rows: Selection) -> _Group:
+        if isinstance(rows, slice):
+            return self
+        return _Group(among(self.places, rows), self.T[rows], self.p[rows], self.x.take(rows, axis=1))
+
+
 def densities(mixture: Mixture, T: Array, p: Array, x: Array, branch: str | None, fewest: int) -> Array:
     """Return the densities of rows that are certified in groups of at least `fewest`, and NaN for the others."""
     rho = np.full(T.size, np.nan)
     for slab in blocks(T.size, _SLAB):
-        rows = _Rows(mixture, T[slab], p[slab], x[:, slab], branch, fewest, rho[slab])
-        subdivide(rows.T.size, fewest, rows.attempt, shared=True)
+        # Each group comes with the shortfall of the one that it was cut from, if that was attempted.
+        pending: list[tuple[_Group, Shortfall | None]] = [(_Group(ALL, T[slab], p[slab], x[:, slab]), None)]
+        while pending:
+            group, inherited = pending.pop()
+            spread = Spread.of(group.x)
+            verdict = _verdict(mixture, group, spread, branch, inherited, fewest)
+            if isinstance(verdict, Certified):
+                rho[slab][group.places] = _certified_densities(mixture, group, spread, verdict, branch, fewest)
+            elif group.T.size >= fewest * (_WORTH_IF_SPLIT if verdict.mostly_split else _WORTH_CUTTING):
+                half = _half(group, spread, verdict)
+                sides = [side for side in (half, ~half) if fewest <= np.count_nonzero(side) < side.size]
+                measured = None if verdict.shortfall is inherited else verdict.shortfall
+                pending += [(group.take(np.flatnonzero(side)), measured) for side in sides]
     return rho
 
 
-class _Rows(NamedTuple):
-    """States with their own compositions, and the array that takes their densities."""
+def _verdict(
+    mixture: Mixture, group: _Group, spread: Spread, branch: str | None, inherited: Shortfall | None, fewest: int
+) -> Certified | Uncertified:
+    tight = Box.around(group.T, group.p)
+    if isinstance(framed := frame(tight, MIXTURE_MARGINS), FitFailure):
+        return Uncertified()
+    # An estimate may spare an attempt, but is not trusted to give a group up.
+    is_large = group.T.size >= _WORTH_IF_SPLIT * fewest
+    if inherited and is_large and inherited.within(spread.low, spread.high, tight) > _HOPELESS:
+        return Uncertified(shortfall=inherited)
+    return certify_one_phase(mixture, *framed, spread, branch)
 
-    mixture: Mixture
-    T: Array
-    p: Array
-    x: Array
-    branch: str | None
-    fewest: int
-    rho: Array
 
-    def attempt(self, index: Selection) -> Mask | None:
-        """Solve a group if it is one phase throughout. Otherwise return one half of it, or None to give it up."""
-        T, p = self.T[index], self.p[index]
-        x = self.x if isinstance(index, slice) else self.x.take(index, axis=1)
-        tight, spread = Box.around(T, p), Spread.of(x)
-        framed = frame(tight, MIXTURE_MARGINS)
-        if isinstance(framed, FitFailure):
-            return self._half(T, p, x, spread, Uncertified(0), framed)
-        verdict = certify_one_phase(self.mixture, *framed, spread, self.branch)
-        if isinstance(verdict, Uncertified):
-            return self._half(T, p, x, spread, verdict, FitFailure.PHASES)
+def _half(group: _Group, spread: Spread, verdict: Uncertified) -> Mask:
+    _, T, p, x = group
+    if verdict.shortfall and (half := best_cut(x, T, p, spread.rows, verdict.shortfall)) is not None:
+        return half
+    component = verdict.component
+    if component is None:
+        if (half := halve(Box.around(T, p), FitFailure.PHASES, MIXTURE_MARGINS, T, p)) is not None:
+            return half
+        component = int(spread.reach.argmax())
+    # The cut is at the middle of the component's range, which sets a stray analysis apart at once.
+    is_lean: Mask = x[component] <= (spread.low + spread.high)[component, 0] / 2
+    return is_lean
 
-        rho = helmholtz_series.densities(self.mixture, T, p, x, verdict, spread)
-        if isinstance(rho, FitFailure):
-            if (
-                T.size >= _WORTH_IF_ROUGH * self.fewest
-                and (half := halve(tight, rho, MIXTURE_MARGINS, T, p)) is not None
-            ):
-                return half
-            rho = np.full(T.size, np.nan)
-        missed = np.flatnonzero(np.isnan(rho))
 
-        def by_the_equation(block: slice) -> Array:
-            some = missed[block]
-            return density.densities(self.mixture, T[some], p[some], spread_out(x, some, some.size), self.branch)
+def _certified_densities(
+    mixture: Mixture, group: _Group, spread: Spread, certified: Certified, branch: str | None, fewest: int
+) -> Array:
+    """By series, over parts of the group's box if need be. The rows that they miss are solved by the equation."""
+    rho = np.full(group.T.size, np.nan)
 
-        rho[missed] = by_blocks(by_the_equation, missed.size, CHUNK)
-        self.rho[index] = rho
+    def attempt(index: Selection) -> Mask | None:
+        _, T, p, x = group.take(index)
+        box = Box.around(T, p)
+        span = certified if index is ALL else _densities_at_corners(mixture, box, spread.extremes, branch)
+        found = helmholtz_series.densities(mixture, T, p, x, span, spread)
+        if isinstance(found, FitFailure):
+            return halve(box, FitFailure.PHASES, MIXTURE_MARGINS, T, p)
+        rho[index] = found
         return None
 
-    def _half(self, T: Array, p: Array, x: Array, spread: Spread, verdict: Uncertified, why: FitFailure) -> Mask | None:
-        """Return one half of a group that was not certified, unless it is too small to repay another attempt."""
-        deviations = np.abs(x - spread.centre).mean(axis=1)
-        is_diverse = (deviations > _DIVERSE * spread.centre[:, 0]).mean() > 0.5
-        if is_diverse and T.size < _WORTH_IF_DIVERSE * self.fewest:
-            return None
-        if verdict.mostly_split and T.size < _WORTH_IF_SPLIT * self.fewest:
-            return None
-        if not verdict.by_composition and (half := halve(Box.around(T, p), why, MIXTURE_MARGINS, T, p)) is not None:
-            return half
-        # The cut is at the middle of the component's range, which sets a stray analysis apart at once.
-        is_lean: Mask = x[verdict.component] <= (spread.low + spread.high)[verdict.component, 0] / 2
-        return is_lean
+    subdivide(rho.size, fewest if rho.size < _WORTH_CUTTING * fewest else _WORTH_CUTTING * fewest, attempt)
+    missed = np.flatnonzero(np.isnan(rho))
+
+    def by_the_equation(block: slice) -> Array:
+        some = missed[block]
+        return density.densities(mixture, group.T[some], group.p[some], spread_out(group.x, some, some.size), branch)
+
+    rho[missed] = by_blocks(by_the_equation, missed.size, CHUNK)
+    return rho
+
+
+def _densities_at_corners(mixture: Mixture, box: Box, rows: Array, branch: str | None) -> Certified:
+    """Return the range of δ that some rows have in a part of a certified box: from hot and low to cold and high."""
+    T, p = (np.repeat(ends, rows.shape[1]) for ends in ((box.T_high, box.T_low), (box.p_low, box.p_high)))
+    x = np.tile(rows, 2)
+    delta = density.densities(mixture, T, p, x, branch) * mixture.reducing.volume.value(x)
+    return Certified(delta.min(), delta.max())
 
 
 def stable_cell(mixture: Mixture, x: Fractions, T: float, p: float, branch: str | None = None) -> Certified | None:

@@ -166,14 +166,21 @@ def on_same_branch(mixture: Mixture, T: Array, p: Array, x: Array, rho: Array) -
     return rho
 
 
-def least_slopes(mixture: Mixture, T: Array, x: Array, low: Array, high: Array) -> Array:
-    """Return the least of (∂p/∂ρ)/RT on each isotherm, between two reduced densities."""
+def least_slopes(
+    mixture: Mixture, T: Array, x: Array, low: Array, high: Array, pressures: tuple[float, float] | None = None
+) -> Array:
+    """Return the least of (∂p/∂ρ)/RT on each isotherm, between two reduced densities and near any `pressures`."""
     least = np.empty_like(T)
     first: Index = np.searchsorted(SURVEY, low, side="right") - 1
     last: Index = np.searchsorted(SURVEY, high)
     for block in mixture.blocks(T.size):
-        slope = mixture.isotherms(T[block], columns(x, block)).surveyed()[1]
+        isotherms = mixture.isotherms(T[block], columns(x, block))
+        pressure, slope = isotherms.surveyed()
         between = (_NODES >= first[block, None]) & (_NODES <= last[block, None])
+        if pressures:
+            lowest, highest = (isotherms.reduce(np.array(p))[:, None] for p in pressures)
+            neighbours = np.array([pressure[:, np.clip(_NODES + step, 0, _NODES[-1])] for step in (-1, 0, 1)])
+            between &= (neighbours.max(axis=0) >= lowest) & (neighbours.min(axis=0) <= highest)
         least[block] = np.where(between, slope, np.inf).min(axis=1)
     return least
 
