@@ -52,6 +52,7 @@ MODELS = [record for fluid in PURE_FLUIDS for record in shipped().fluids[fluid.n
 # With T and a density, either imposed phase gives the model's own value, also inside the two-phase region.
 HOMOGENEOUS = "gas"
 
+on_posix = pytest.mark.skipif(os.name != "posix", reason="it needs POSIX's signals, terminals or limits")
 quiet = pytest.mark.filterwarnings("ignore::coolprop_dielectric.DielectricWarning")
 # The minor release that the `test` extra holds CoolProp to. Each one revises some equations, and most add fluids.
 TESTED_COOLPROP = "8.2"

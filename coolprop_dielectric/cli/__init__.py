@@ -1,5 +1,8 @@
 """The command line. Its modules import the library inside each command, so that --help is instant."""
 
+import io
+import sys
+
 import click
 
 from .batch import batch
@@ -15,6 +18,9 @@ from .reduce import reduce
 @click.version_option(package_name="coolprop-dielectric")
 def main() -> None:
     """The static relative permittivity of fluids, and the density behind a measured one."""
+    # A console may lack the letters of a user's names. Standard error is lenient already.
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")
 
 
 for command in (calc, batch, fluids, reduce, fit, plot, infer):

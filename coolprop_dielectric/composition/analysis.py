@@ -295,7 +295,9 @@ class _Expander:
                 raise
         if name in LUMPS:
             parts = ", ".join(f"{share:.1%} {part}" for part, share in LUMPS[name].items())
-            self._warnings.append(f"{name} was split into {parts} (substitutes= changes this)")
+            self._warnings.append(
+                f"{name} was split into {parts} (Fluid(..., substitutes=) or --substitute changes this)"
+            )
             return LUMPS[name]
         raise ValueError(
             f"CoolProp knows {name}, but there is no permittivity model for it. Load your own with "

@@ -28,8 +28,10 @@ the last example the `xarray` extra: `pip install ".[plot,xarray]"`. The heat pu
 def section(name, folder):
     """Run one example in a folder, and return its part of the page."""
     script = FOLDER / f"{name}.py"
-    environment = os.environ | {"MPLBACKEND": "agg"}
-    result = subprocess.run([sys.executable, script], cwd=folder, env=environment, capture_output=True, text=True)
+    environment = os.environ | {"MPLBACKEND": "agg", "PYTHONIOENCODING": "utf-8"}
+    result = subprocess.run(
+        [sys.executable, script], cwd=folder, env=environment, capture_output=True, encoding="utf-8"
+    )
     assert result.returncode == 0, result.stderr
     assert "Warning" not in result.stderr
     source = script.read_text(encoding="utf-8")

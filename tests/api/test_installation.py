@@ -33,8 +33,9 @@ def source(tmp_path):
     copy = tmp_path / "source"
     for name in ("coolprop_dielectric", "fluids"):
         shutil.copytree(ROOT / name, copy / name, ignore=shutil.ignore_patterns("__pycache__"))
-    for name in ("pyproject.toml", "README.md", "LICENSE"):
-        shutil.copy(ROOT / name, copy)
+    (copy / "docs").mkdir()
+    for name in ("pyproject.toml", "README.md", "LICENSE", "docs/NOTICES.txt"):
+        shutil.copy(ROOT / name, copy / name)
     return copy
 
 
@@ -62,7 +63,7 @@ def test_an_installed_copy_finds_its_fluids_and_runs(source, tmp_path, target):
     venv.create(home)
     paths = sysconfig.get_paths("venv", vars={"base": home, "platbase": home})
     # The dependencies come from this environment, so the test needs no network.
-    Path(paths["purelib"], "dependencies.pth").write_text(sysconfig.get_path("purelib"))
+    Path(paths["purelib"], "dependencies.pth").write_text(sysconfig.get_path("purelib"), encoding="utf-8")
     python = Path(paths["scripts"], "python")
     options = ["--no-deps", "--no-build-isolation", "--no-index", "--ignore-installed", "--no-compile"]
     call(python, "-m", "pip", "install", *options, *target(source), cwd=tmp_path)
@@ -70,6 +71,7 @@ def test_an_installed_copy_finds_its_fluids_and_runs(source, tmp_path, target):
     location, count, shadow = json.loads(call(python, "-c", PROBE, cwd=tmp_path))
     assert Path(location).is_relative_to(source if target is editable else home)
     assert Path(location).with_name("py.typed").exists()
+    assert "Caleb Bell" in next(Path(paths["purelib"]).glob("*/licenses/docs/NOTICES.txt")).read_text(encoding="utf-8")
     assert count == len(available_fluids())
     assert not any(Path(folder).is_relative_to(tmp_path) for folder in shadow)
     command = Path(paths["scripts"], "coolprop-dielectric")

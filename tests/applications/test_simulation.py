@@ -73,13 +73,10 @@ def test_a_short_run_warns():
 
 def test_an_interrupt_and_a_missing_numba():
     def last_line(setting):
-        script = f"import sys, signal; from coolprop_dielectric import polar; {setting}; "
+        script = f"import _thread, sys, threading; from coolprop_dielectric import polar; {setting}; "
         script += "polar.simulate(dipole=0.5, cycles=10**6)"
         return subprocess.run([sys.executable, "-c", script], capture_output=True, text=True).stderr.splitlines()[-1]
 
     assert "[simulate] extra" in last_line("sys.modules['numba'] = None")
     warm = "polar.simulate(dipole=0, particles=32, cycles=200)"
-    assert (
-        last_line(f"{warm}; signal.signal(signal.SIGALRM, signal.default_int_handler); signal.alarm(1)")
-        == "KeyboardInterrupt"
-    )
+    assert last_line(f"{warm}; threading.Timer(0.3, _thread.interrupt_main).start()") == "KeyboardInterrupt"

@@ -86,7 +86,7 @@ def own_methane():
 def test_a_users_model_becomes_the_default_and_the_shipped_one_stays(tmp_path):
     before = Fluid("Methane")
     shipped = PropsSI("epsilon", "T", 300, "Dmolar", 2000, "Methane")
-    (tmp_path / "mine.json").write_text(json.dumps(own_methane()))
+    (tmp_path / "mine.json").write_text(json.dumps(own_methane()), encoding="utf-8")
     assert load_fluids(tmp_path) == ["Methane"]
     assert (PropsSI("epsilon", "T", 300, "Dmolar", 2000, "Methane") - 1) / (shipped - 1) == pytest.approx(1.01, 1e-3)
     assert Fluid("Methane", model="harvey-lemmon").permittivity(**STATE) == before.permittivity(**STATE) == shipped
@@ -96,9 +96,13 @@ def test_a_users_model_becomes_the_default_and_the_shipped_one_stays(tmp_path):
 
 
 def test_a_fluid_that_coolprop_lacks_works_from_density(tmp_path):
-    (tmp_path / "a.json").write_text(json.dumps({**own_methane(), "name": "Silane", "cas": "7803-62-5", "aliases": []}))
+    (tmp_path / "a.json").write_text(
+        json.dumps({**own_methane(), "name": "Silane", "cas": "7803-62-5", "aliases": []}), encoding="utf-8"
+    )
     blend = {"mole_fractions": {"silane": 0.1, "N2": 0.9}, "source": {"citation": "cylinder label"}}
-    (tmp_path / "0.json").write_text(json.dumps({"format_version": 1, "name": "Cylinder", "blend": blend}))
+    (tmp_path / "0.json").write_text(
+        json.dumps({"format_version": 1, "name": "Cylinder", "blend": blend}), encoding="utf-8"
+    )
     load_fluids(tmp_path)
     assert Fluid("Silane").permittivity(**STATE) > Fluid("Cylinder").permittivity(**STATE) > 1
     with pytest.raises(ValueError, match="no equation of state for Silane"):
@@ -143,8 +147,8 @@ def test_a_bad_file_is_refused_with_file_and_field_and_nothing_is_loaded(tmp_pat
     text = json.dumps(own_methane())
     assert old in text
     argon = fluid_document("Argon")
-    (tmp_path / "a.json").write_text(json.dumps({**argon, "aliases": ["good one"]}))
-    (tmp_path / "bad.json").write_text(text.replace(old, new, 1))
+    (tmp_path / "a.json").write_text(json.dumps({**argon, "aliases": ["good one"]}), encoding="utf-8")
+    (tmp_path / "bad.json").write_text(text.replace(old, new, 1), encoding="utf-8")
     with pytest.raises(ValueError, match=re.escape("bad.json") + f".*({cause})"):
         load_fluids(tmp_path)
     with pytest.raises(ValueError, match="unknown fluid"):
@@ -155,7 +159,7 @@ def test_a_bad_file_is_refused_with_file_and_field_and_nothing_is_loaded(tmp_pat
 def test_coefficients_that_overflow_are_refused(tmp_path, term, value):
     document = fluid_document("HydrogenSulfide")
     document["models"]["harvey-mountain"]["coefficients"][term] = value
-    (tmp_path / "bad.json").write_text(json.dumps(document))
+    (tmp_path / "bad.json").write_text(json.dumps(document), encoding="utf-8")
     with pytest.raises(ValueError, match=r"bad\.json.*coefficients"):
         load_fluids(tmp_path)
 
@@ -176,7 +180,7 @@ def test_missing_paths(tmp_path):
 
 
 @quiet
-@pytest.mark.parametrize("release", ["2989cf2", "a47caac"])
+@pytest.mark.parametrize("release", ["2989cf2", "a47caac", "d80b7e3"])
 def test_a_releases_own_files_give_its_results(release, own_fluids):
     load_fluids(ROOT / "tests" / "data" / f"fluids_{release}")
     for row in reference("fluids_regression").query("release == @release").itertuples():
@@ -190,7 +194,7 @@ def test_a_component_is_its_file(tmp_path, own_fluids):
     own = {key: nitrogen[key] for key in ("characteristic_volume", "default_model", "models")}
     own |= {"format_version": 4, "name": "Tracer", "molar_mass": {"value": 0.028, "unit": "kg/mol"}}
     own["critical_point"] = {"T_K": 126.0, "rho_mol_m3": 11_200.0, "p_Pa": 3.4e6}
-    (tmp_path / "own.json").write_text(json.dumps(own))
+    (tmp_path / "own.json").write_text(json.dumps(own), encoding="utf-8")
     load_fluids(tmp_path)
     fluids = Fluid("Tracer"), Fluid("Tracer=0.5, C1=99.5"), Fluid("Tracer=50 wt%, N2=50 wt%")
     stored = pickle.dumps(fluids)

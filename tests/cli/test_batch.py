@@ -16,7 +16,7 @@ import pytest
 from coolprop_dielectric import Fluid
 from coolprop_dielectric.tables import limits, reader
 
-from ..support import BINARY, external, external_path, quiet, run
+from ..support import BINARY, external, external_path, on_posix, quiet, run
 from .batch_runs import batch, refusal, workbook
 
 ROWS = [["15.5", "60.25", "90.5", "6", "3.5"], ["-5", "1200.5", "96", "4", "0"], ["30", "45", "85.25", "9.75", "5"]]
@@ -218,12 +218,18 @@ def test_formulas_stay_text(tmp_path):
     assert [cell.value for cell in sheet[2][1:4]] == pytest.approx([300, 1, Fluid("N2").permittivity(T=300, p=1e6)])
 
 
-def test_an_error_or_an_interrupt_leaves_the_old_output(tmp_path):
+def test_a_late_error_leaves_the_old_output(tmp_path):
     target = tmp_path / "out.csv"
-    target.write_text("old")
+    target.write_text("old", encoding="utf-8")
     late_error = "T_K,p_MPa\n" + "300,1\n" * 150_000 + '"300,1\n'
     assert run("batch", "-", "--fluid", "N2", "-o", target, input=late_error).exit_code == 1
+    assert [(path.name, path.read_text(encoding="utf-8")) for path in tmp_path.iterdir()] == [("out.csv", "old")]
 
+
+@on_posix
+def test_an_interrupt_leaves_the_old_output(tmp_path):
+    target = tmp_path / "out.csv"
+    target.write_text("old", encoding="utf-8")
     command = [sys.executable, "-m", "coolprop_dielectric", "batch", "-", "--fluid", "N2", "-o", target]
     with subprocess.Popen(command, stdin=subprocess.PIPE, stderr=subprocess.DEVNULL) as process:
         process.stdin.write(b"T_K,p_MPa\n" + b"300,1\n" * 150_000)
@@ -233,14 +239,14 @@ def test_an_error_or_an_interrupt_leaves_the_old_output(tmp_path):
             time.sleep(0.05)
         process.send_signal(signal.SIGTERM)
         assert process.wait(60) == 128 + signal.SIGTERM
-    assert [(path.name, path.read_text()) for path in tmp_path.iterdir()] == [("out.csv", "old")]
+    assert [(path.name, path.read_text(encoding="utf-8")) for path in tmp_path.iterdir()] == [("out.csv", "old")]
 
 
-@pytest.mark.skipif(not hasattr(os, "openpty"), reason="needs a terminal")
+@on_posix
 def test_a_progress_bar_on_a_terminal_only(tmp_path):
     import termios
 
-    (tmp_path / "in.csv").write_text("T_K,p_MPa\n300,1\n")
+    (tmp_path / "in.csv").write_text("T_K,p_MPa\n300,1\n", encoding="utf-8")
     assert "%|" not in run("batch", tmp_path / "in.csv", "--fluid", "N2").stderr
     ours, theirs = os.openpty()
     termios.tcsetwinsize(theirs, (24, 80))

@@ -104,7 +104,9 @@ def test_errors(args, cause):
 
 def test_fluids_lists_every_fluid_and_the_users(tmp_path, own_fluids):
     assert [line.split()[0] for line in run("fluids").stdout.splitlines()[1:]] == [f.name for f in available_fluids()]
-    (tmp_path / "x.json").write_text(json.dumps({**fluid_document("Argon"), "name": "Mine", "cas": "-", "aliases": []}))
+    (tmp_path / "x.json").write_text(
+        json.dumps({**fluid_document("Argon"), "name": "Mine", "cas": "-", "aliases": []}), encoding="utf-8"
+    )
     assert "Mine" in [record["name"] for record in json.loads(run("fluids", "--json", "--fluids", tmp_path).stdout)]
 
 

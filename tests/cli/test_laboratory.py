@@ -100,8 +100,8 @@ def test_plots(tmp_path):
         "measured": ["CO2", *data, "--quantity", "molar-polarizability", "--against", "density"],
     }.items():
         assert run("plot", *args, "-o", tmp_path / f"{name}.svg").exit_code == 0
-    assert "320 K" in (tmp_path / "boiling.svg").read_text()
-    assert "302.45 K" in (tmp_path / "measured.svg").read_text()
+    assert "320 K" in (tmp_path / "boiling.svg").read_text(encoding="utf-8")
+    assert "302.45 K" in (tmp_path / "measured.svg").read_text(encoding="utf-8")
     assert ".png" in run("plot", "CO2", "--T", "280 K", "-o", tmp_path / "figure.docx").stderr
 
 

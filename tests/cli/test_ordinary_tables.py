@@ -114,7 +114,7 @@ def test_what_excel_needs(tmp_path):
 
 @pytest.mark.skipif(sys.platform != "linux", reason="open files are listed in /proc")
 def test_the_input_is_closed_before_it_is_replaced(tmp_path):
-    (path := tmp_path / "t.csv").write_text(csv("T [K],p [bar] / 300,1"))
+    (path := tmp_path / "t.csv").write_text(csv("T [K],p [bar] / 300,1"), encoding="utf-8")
     program = (
         "import glob, os, sys; from coolprop_dielectric.cli import main; replace = os.replace\n"
         "def checked(a, b): print(sys.argv[2] in map(os.path.realpath, glob.glob('/proc/self/fd/*'))); replace(a, b)\n"
@@ -134,6 +134,6 @@ def test_the_limit_of_cells(text, monkeypatch):
 
 @pytest.mark.parametrize("name", ["AI 7", "#2", "2"])
 def test_a_unit_under_a_column_counts_however_the_column_is_named(name, tmp_path):
-    (path := tmp_path / "log.csv").write_text("T [K],AI 7,C1,p [bar]\n,wt,,\n300,10,90,50\n")
+    (path := tmp_path / "log.csv").write_text("T [K],AI 7,C1,p [bar]\n,wt,,\n300,10,90,50\n", encoding="utf-8")
     assert "'AI 7 [wt]' is by mass" in run("batch", path, "--column", f"{name}=C2").stderr
     assert run("batch", path, "--column", f"{name}=C2", "--basis", "mass").exit_code == 0

@@ -2,9 +2,8 @@
 
 import datetime
 import io
+import json
 import os
-import pty
-import resource
 import shutil
 import signal
 import subprocess
@@ -15,7 +14,7 @@ import openpyxl
 import pandas as pd
 import pytest
 
-from ..support import run
+from ..support import fluid_document, on_posix, run
 from .small_tables import TP, M, csv, rows_of, sample
 
 COMMAND = sys.executable, "-m", "coolprop_dielectric"
@@ -37,8 +36,9 @@ COMMAND = sys.executable, "-m", "coolprop_dielectric"
 def test_no_command_loses_an_input(name, command, tmp_path, own_fluids):
     file, link = tmp_path / sample(name).name, tmp_path / "link.png"
     shutil.copyfile(sample(name), file)
-    link.symlink_to(file)
-    result = run(*command.format(file, link).split(), input=sample("13a").read_text())
+    # Windows lets only some users make a symbolic link.
+    (link.symlink_to if os.name == "posix" else link.hardlink_to)(file)
+    result = run(*command.format(file, link).split(), input=sample("13a").read_text(encoding="utf-8"))
     assert result.exit_code == 1
     assert "input, and would" in result.stderr
     assert file.read_bytes() == sample(name).read_bytes()
@@ -53,10 +53,19 @@ def test_a_plain_table_may_be_extended_in_place(tmp_path):
 
 def test_a_file_that_cannot_be_written(tmp_path):
     output = tmp_path / "out.csv"
-    output.write_text("old")
+    output.write_text("old", encoding="utf-8")
     output.chmod(0o444)
     assert "out.csv: it is read-only" in run("batch", sample("13a"), "-o", output).stderr
     output.chmod(0o644)
+    assert output.read_text(encoding="utf-8") == "old"
+
+
+@on_posix
+def test_a_full_disk_leaves_the_old_output(tmp_path):
+    import resource
+
+    output = tmp_path / "out.csv"
+    output.write_text("old", encoding="utf-8")
     full = subprocess.run(
         [*COMMAND, "batch", sample("13a"), "-o", output],
         capture_output=True,
@@ -65,9 +74,10 @@ def test_a_file_that_cannot_be_written(tmp_path):
         preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (20, 20)),
     )
     assert str(output) in full.stderr.splitlines()[-1]
-    assert [file.read_text() for file in tmp_path.iterdir()] == ["old"]
+    assert [file.read_text(encoding="utf-8") for file in tmp_path.iterdir()] == ["old"]
 
 
+@on_posix
 def test_a_hang_up_leaves_no_draft(tmp_path):
     command = [*COMMAND, "batch", "-", *M, "-o", tmp_path / "out.csv"]
     with subprocess.Popen(
@@ -86,6 +96,7 @@ def test_a_hang_up_leaves_no_draft(tmp_path):
     assert not list(tmp_path.iterdir())
 
 
+@on_posix
 def test_a_terminal_gets_the_same_rows(tmp_path):
     """There the rows are calculated in parts, so that the bar moves."""
     file, output = tmp_path / "log.csv", tmp_path / "out.csv"
@@ -93,9 +104,10 @@ def test_a_terminal_gets_the_same_rows(tmp_path):
         csv(
             "T [K],p [bar],C1,C2"
             + "".join(f" / {'Bad' if k % 7 == 0 else 300},50,{99 - k / 10:.1f},{1 + k / 10:.1f}" for k in range(100))
-        )
+        ),
+        encoding="utf-8",
     )
-    ours, theirs = pty.openpty()
+    ours, theirs = os.openpty()
     subprocess.run([*COMMAND, "batch", file, "-o", output], stderr=theirs, check=True)
     os.close(ours), os.close(theirs)
     pd.testing.assert_frame_equal(pd.read_csv(output), rows_of(run("batch", file)), rtol=1e-10)
@@ -119,3 +131,12 @@ def test_the_output_can_look_like_the_input():
     own = pd.read_csv(io.StringIO(result.stdout), sep=";", decimal=",")
     assert own.epsilon[0] == rows_of(run("batch", sample("17b"))).epsilon[0]
     assert own.CH4[0] == 95.5
+
+
+def test_a_console_that_lacks_a_letter_gets_its_code(tmp_path):
+    own = fluid_document("Argon") | {"name": "Łódź", "cas": "-", "aliases": []}
+    (tmp_path / "own.json").write_text(json.dumps(own), encoding="utf-8")
+    command, console = [*COMMAND, "fluids", "--fluids", tmp_path], os.environ | {"PYTHONIOENCODING": "cp1252"}
+    assert b"\\u0141\xf3d\\u017a" in subprocess.run(command, env=console, capture_output=True, check=True).stdout
+    # This alone is printed before the stream is made lenient.
+    assert run("--help").stdout.isascii()

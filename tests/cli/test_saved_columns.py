@@ -37,7 +37,7 @@ def test_answers_are_remembered(text, command, truths, expected, tmp_path):
 def test_doubts_are_settled_in_an_editor(tmp_path):
     path, table = tmp_path / "site.toml", csv("Vessel temp [degC];Line temp [degC];p / 40;15;6.000")
     run("batch", "-", *M, "--save-columns", path, input=table)
-    text = path.read_text()
+    text = path.read_text(encoding="utf-8")
     assert '"p [kPa abs]"' in text
     for answer in ('"comma"', '"ignore"', '"T"', '"p [kPa abs]"'):
         text = text.replace('= "?"', f"= {answer}", 1)
@@ -80,17 +80,17 @@ def test_a_changed_table_stops(saved, old, new, said):
     ],
 )
 def test_a_faulty_file_is_explained(saved, old, new, said):
-    saved.write_text(saved.read_text().replace(old, new))
+    saved.write_text(saved.read_text(encoding="utf-8").replace(old, new), encoding="utf-8")
     assert said in run("batch", "-", "--load-columns", saved, input=csv(TABLE)).stderr
 
 
 def test_no_file_of_the_users_is_overwritten(saved, tmp_path):
-    (table := tmp_path / "t.csv").write_text(csv(TABLE))
-    before = saved.read_text()
+    (table := tmp_path / "t.csv").write_text(csv(TABLE), encoding="utf-8")
+    before = saved.read_text(encoding="utf-8")
     assert "would be lost" in run("batch", table, "--save-columns", table).stderr
     assert "would be lost" in run("batch", table, "--load-columns", saved, "-o", saved).stderr
     assert "same name" in run("batch", table, "--save-columns", saved, "-o", saved).stderr
-    assert (table.read_text(), saved.read_text()) == (csv(TABLE), before)
+    assert (table.read_text(encoding="utf-8"), saved.read_text(encoding="utf-8")) == (csv(TABLE), before)
 
 
 def test_a_file_of_version_1_is_read():
@@ -102,11 +102,11 @@ def test_a_file_of_version_1_is_read():
 def test_what_version_1_could_not_read_is_guessed_anew(tmp_path):
     meanings = {"T": "T [degC]", "p": "p [barg]", "C1": "Methane", "Moisture (ppm)": "ignore", "GC Status": "status"}
     lines = ["version = 1", "[columns]", *(f'"{key}" = "{meaning}"' for key, meaning in meanings.items())]
-    (path := tmp_path / "site.toml").write_text("\n".join(lines))
+    (path := tmp_path / "site.toml").write_text("\n".join(lines), encoding="utf-8")
     table = csv(f"{','.join(meanings)} / 40,60,100,700,OK / 40,60,100,700,Fault")
     rows = rows_of(run("batch", "-", "--load-columns", path, input=table))
     wet = Fluid({"C1": 100, "H2O": 0.07}, normalise=True).permittivity(T=313.15, p=GAUGE)
     assert rows.epsilon[0] == pytest.approx(wet, rel=1e-9)
     assert rows.status[1].startswith("failed: GC Status")
-    path.write_text(path.read_text().replace("version = 1", "version = 2"))
+    path.write_text(path.read_text(encoding="utf-8").replace("version = 1", "version = 2"), encoding="utf-8")
     assert rows_of(run("batch", "-", "--load-columns", path, input=table)).status.tolist() == ["ok", "ok"]

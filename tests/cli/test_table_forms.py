@@ -113,12 +113,12 @@ def test_the_samples_for_other_commands(own_fluids):
 
 
 def test_only_a_name_near_a_shipped_one_warns(own_fluids, tmp_path):
-    text, file = sample("08").read_text(), tmp_path / "own.json"
+    text, file = sample("08").read_text(encoding="utf-8"), tmp_path / "own.json"
     for name in ("Our nitrogen", "Nitrogen", "R1235"):
-        file.write_text(text.replace("Nitrogn", name))
+        file.write_text(text.replace("Nitrogn", name), encoding="utf-8")
         load_fluids(file)
     for name in ("Nitorgen", "Methone", "Argonn"):
-        file.write_text(text.replace("Nitrogn", name))
+        file.write_text(text.replace("Nitrogn", name), encoding="utf-8")
         with pytest.warns(DielectricWarning, match="misspelt"):
             load_fluids(file)
 

@@ -183,7 +183,7 @@ def test_derivatives_and_other_inputs(fluid):
 def test_the_commands(tmp_path):
     calc = CliRunner().invoke(main, ["calc", COOLANT, "--T", "20 degC", "--p", "1 bar", "--json"])
     assert json.loads(calc.stdout)["epsilon"] == pytest.approx(epsilon(COOLANT))
-    (log := tmp_path / "log.csv").write_text("T [K],p [bar]\n293.15,1\n250,1\n")
+    (log := tmp_path / "log.csv").write_text("T [K],p [bar]\n293.15,1\n250,1\n", encoding="utf-8")
     batch = CliRunner().invoke(main, ["batch", str(log), "--fluid", COOLANT]).stdout
     assert f"{epsilon(COOLANT):.6f}"[:6] in batch
     assert "freezing" in batch

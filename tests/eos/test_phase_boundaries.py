@@ -195,7 +195,7 @@ def test_the_diagram(fluid, labels, tmp_path, monkeypatch):
     from coolprop_dielectric.cli import diagram
 
     monkeypatch.setattr(diagram, "_GRID", 30)
-    (tmp_path / "log.csv").write_text("T [degC],p [bar]\n5,60\n70,60\nBad,1\n")
+    (tmp_path / "log.csv").write_text("T [degC],p [bar]\n5,60\n70,60\nBad,1\n", encoding="utf-8")
     result = run("plot", fluid, "--diagram", "--data", tmp_path / "log.csv", "-o", tmp_path / "out.svg")
     assert (result.exit_code, "1 of the 3 rows" in result.stderr) == (0, True)
     drawn = (tmp_path / "out.svg").read_text(encoding="utf-8")

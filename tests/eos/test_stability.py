@@ -52,7 +52,7 @@ def test_a_gas_with_condensate_and_free_water_gives_its_true_vapour():
 
 
 def test_the_commands_report_three_phases(tmp_path):
-    (tmp_path / "wet.csv").write_text("T [K],p [MPa],C1,C6,H2O\n290,5,89,10,1\n290,5,100,0,0\n")
+    (tmp_path / "wet.csv").write_text("T [K],p [MPa],C1,C6,H2O\n290,5,89,10,1\n290,5,100,0,0\n", encoding="utf-8")
     result = run("batch", tmp_path / "wet.csv")
     assert "1 ok, 1 three-phase, 0 failed" in result.stderr
     assert ",1.04751" in result.stdout
@@ -246,7 +246,7 @@ def test_liquids_known_to_mix_boil_as_one_liquid(fluid):
 def test_a_pair_file_says_over_which_temperatures_liquids_mix(tmp_path, own_fluids):
     block = {"T_min_K": 320, "source": {"citation": "Made up"}}
     document = {"format_version": 2, "pair": ["Hexane", "Water"], "miscible": block}
-    (tmp_path / "pair.json").write_text(json.dumps(document))
+    (tmp_path / "pair.json").write_text(json.dumps(document), encoding="utf-8")
     load_fluids(tmp_path)
     for backend in ("HEOS", "PR"):
         state = Fluid("C6=50, H2O=50", backend=backend).state(T=[300, 330], p=1e6)

@@ -107,7 +107,7 @@ def test_a_binary_parameter_vanishes_in_the_dilute_gas():
 def test_fit_save_and_load_a_binary_parameter(tmp_path, own_fluids):
     x, rho = np.linspace(0.1, 0.9, 6), np.linspace(9000, 14000, 6)
     pair = {"format_version": 1, "pair": ["N2", "CO2"], "harvey-prausnitz": {"k": 0.03, "source": {"citation": "test"}}}
-    (tmp_path / "true.json").write_text(json.dumps(pair))
+    (tmp_path / "true.json").write_text(json.dumps(pair), encoding="utf-8")
     load_fluids(tmp_path / "true.json")
     epsilon = Fluid({"CO2": x, "N2": 1 - x}).permittivity(T=320, rho=rho)
     unload_fluids()
@@ -116,7 +116,7 @@ def test_fit_save_and_load_a_binary_parameter(tmp_path, own_fluids):
     fit.save(tmp_path / "fitted.json")
     load_fluids(tmp_path / "fitted.json")
     np.testing.assert_allclose(Fluid({"CO2": x, "N2": 1 - x}).permittivity(T=320, rho=rho), epsilon, rtol=1e-11)
-    (tmp_path / "bad.json").write_text(json.dumps({**pair, "pair": ["N2", "Nope"]}))
+    (tmp_path / "bad.json").write_text(json.dumps({**pair, "pair": ["N2", "Nope"]}), encoding="utf-8")
     with pytest.raises(ValueError, match=r"bad\.json: field 'pair'.*Nope"):
         load_fluids(tmp_path / "bad.json")
 
@@ -182,7 +182,9 @@ def test_a_users_saft_parameters(tmp_path, own_fluids):
     with pytest.raises(ValueError, match=r"PCPSAFT backend does not have n-Undecane.*'pcsaft' block"):
         Fluid("C11", backend="PCPSAFT").permittivity(T=300, p=1e6)
     block = fluid_document("n-Dodecane")["pcsaft"]
-    (tmp_path / "c11.json").write_text(json.dumps({"format_version": 1, "name": "n-Undecane", "pcsaft": block}))
+    (tmp_path / "c11.json").write_text(
+        json.dumps({"format_version": 1, "name": "n-Undecane", "pcsaft": block}), encoding="utf-8"
+    )
     load_fluids(tmp_path)
     assert Fluid("C11", backend="PCPSAFT").state(T=300, p=1e6).rho == pytest.approx(
         Fluid("C12", backend="PCPSAFT").state(T=300, p=1e6).rho

@@ -105,7 +105,7 @@ def test_against_measured_liquids():
 @quiet
 def test_a_stored_k_keeps_its_meaning(tmp_path, own_fluids):
     pair = {"format_version": 1, "pair": ["Ethanol", "C6"], PUBLISHED: {"k": -0.1, "source": {"citation": "Made up"}}}
-    (tmp_path / "pair.json").write_text(json.dumps(pair))
+    (tmp_path / "pair.json").write_text(json.dumps(pair), encoding="utf-8")
     load_fluids(tmp_path)
     default, published = (Fluid("Ethanol=30, C6=70", mixing=rule) for rule in (DEFAULT_RULE, PUBLISHED))
     assert default.permittivity(**AMBIENT) == published.permittivity(**AMBIENT)

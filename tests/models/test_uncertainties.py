@@ -75,7 +75,7 @@ def own_argon(tmp_path, version, **stated):
     region = {"T_min_K": 280, "T_max_K": 320, "rho_max_mol_m3": 3000, "relative": 0.001} | stated.pop("region", {})
     model = document["models"]["harvey-lemmon"] | {"uncertainty": {"regions": [region], "elsewhere": 0.02, **stated}}
     document |= {"format_version": version, "default_model": "own", "models": {"own": model}}
-    (tmp_path / "argon.json").write_text(json.dumps(document))
+    (tmp_path / "argon.json").write_text(json.dumps(document), encoding="utf-8")
     load_fluids(tmp_path)
     return relative("Argon", T=[320, 320.1, 400], rho=1000)
 
