@@ -7,7 +7,7 @@ import os
 import re
 import threading
 import unicodedata
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from functools import cache
 from pathlib import Path
@@ -26,6 +26,8 @@ _PACKAGE = Path(__file__).resolve().parent.parent
 # The wheel carries the files inside the package; in a checkout they lie beside it.
 SHIPPED = _PACKAGE / "fluids" if (_PACKAGE / "fluids").is_dir() else _PACKAGE.parent / "fluids"
 PAIR_SIGN = " & "
+# A file of an earlier format version was written when the shipped liquids' names were free, and so it keeps them.
+_FIRST_WITH_LIQUIDS = 4
 
 
 def name_key(name: str) -> str:
@@ -61,6 +63,29 @@ class Catalogue:
         document = read_fluid_file(path)
         if "pair" in document:
             return self._with_pair(path, document)
+        if document["format_version"] < _FIRST_WITH_LIQUIDS:
+            spellings = document["name"], document.get("cas", ""), *document.get("aliases", ())
+            return self._giving_up(spellings)._with_fluid(path, document)
+        return self._with_fluid(path, document)
+
+    def _giving_up(self, spellings: Iterable[str]) -> Catalogue:
+        """Return it with these names free, where they are those of a shipped fluid that CoolProp lacks."""
+        fluids = dict(self.fluids)
+        for spelling in spellings:
+            key, name = name_key(spelling), self.own_name(spelling)
+            if name not in fluids or self.fluids[name] is not shipped().fluids.get(name) or key in _coolprop_by_key():
+                continue
+            record = fluids[name]
+            if not (record.components or record.default.is_liquid):
+                continue
+            if key == name_key(name):
+                del fluids[name]
+            else:
+                aliases = tuple(alias for alias in record.aliases if name_key(alias) != key)
+                fluids[name] = replace(record, aliases=aliases, cas="" if key == name_key(record.cas) else record.cas)
+        return Catalogue(fluids, self.pairs)
+
+    def _with_fluid(self, path: Path, document: Block) -> tuple[Catalogue, str]:
         # A liquid's file stands by itself, so CoolProp is not loaded to ask what it calls the fluid.
         is_liquid = any(block["kind"] == liquid.KIND for block in document.get("models", {}).values())
         known_as = self.own_name if is_liquid else self.name
@@ -195,7 +220,7 @@ def load_fluids(path: str | os.PathLike[str]) -> list[str]:
             except ValueError as error:
                 raise ValueError(f"{file}: {error}") from None
         for name, file in origins.items():
-            if name not in current().fluids and (near := _shipped_fluid_like(name)):
+            if not current().own_name(name) and (near := _shipped_fluid_like(name)):
                 warn(
                     f"{file} defines a new fluid, {name!r}, and leaves {near} as it is; is the name misspelt?",
                     DielectricWarning,

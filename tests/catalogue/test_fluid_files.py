@@ -206,3 +206,22 @@ def test_a_component_is_its_file(tmp_path, own_fluids):
     state, expected = trace.state(T=300, p=5e6, phase="gas"), Fluid("N2=0.5, C1=99.5").permittivity(T=300, p=5e6)
     assert state.phase == "gas"
     assert state.epsilon == pytest.approx(expected, abs=state.uncertainty)
+
+
+@pytest.mark.parametrize(
+    "identity",
+    [
+        {"name": "Acetonitrile", "cas": "75-05-8", "aliases": ["IPA", "DEA"]},
+        {"name": "2-Propanol", "cas": "67-63-0", "aliases": []},
+        {"name": "R401A", "cas": "-", "aliases": ["SeaWater"]},
+    ],
+    ids=lambda identity: identity["name"],
+)
+def test_an_older_file_keeps_a_name_that_a_shipped_liquid_or_blend_now_has(identity, tmp_path, own_fluids):
+    own = fluid_document("R152A") | {"format_version": 2} | identity
+    (tmp_path / "own.json").write_text(json.dumps(own), encoding="utf-8")
+    assert load_fluids(tmp_path) == [identity["name"]]
+    for name in (identity["name"], *identity["aliases"]):
+        assert list(Fluid(name).composition) == [identity["name"]]
+        assert Fluid(name).permittivity(T=300, rho=40) == Fluid("R152A").permittivity(T=300, rho=40)
+    assert Fluid("Isopropanol").state(T=300, p=1e5).phase == "liquid"
