@@ -82,7 +82,10 @@ def blank_like(values: Array | float, pattern: Array) -> Array:
 
 def columns(x: Array, index: Index | Mask | slice) -> Array:
     """Select states from mole fractions of shape (components, states). One column serves all states."""
-    return x if x.shape[1] == 1 else x[:, index]
+    if x.shape[1] == 1 or isinstance(index, slice):
+        return x if x.shape[1] == 1 else x[:, index]
+    # Unlike indexing, these keep each component's row together in memory.
+    return x.compress(index, axis=1) if index.dtype == bool else x.take(index, axis=1)
 
 
 def among(states: Selection, chosen: Index | Mask) -> Index:

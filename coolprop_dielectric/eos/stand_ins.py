@@ -94,7 +94,11 @@ class FeedGroup(NamedTuple):
 
     def take(self, index: Index) -> FeedGroup:
         """Return some of its states, by their positions in it."""
-        return self._replace(states=among(self.states, index), feed=self.feed.take(index), x=columns(self.x, index))
+        return self._of(among(self.states, index), index)
+
+    def _of(self, states: Selection, chosen: Index | Mask) -> FeedGroup:
+        feed = self.feed.take(chosen)
+        return self._replace(states=states, feed=feed, x=feed.x if self.x is self.feed.x else columns(self.x, chosen))
 
     def fold(self, x: Array) -> Feed:
         """Return mole fractions in the user's components as the backend sees them."""
@@ -112,7 +116,7 @@ class FeedGroup(NamedTuple):
                 pure, slots = Feed((name,), np.ones((1, 1))), [0] * len(self.slots)
                 yield FeedGroup(_some(self.states, alone), pure, columns(self.x, alone), slots, self.stand_ins)
         if mixed.any():
-            yield self._replace(states=_some(self.states, mixed), feed=self.feed.take(mixed), x=columns(self.x, mixed))
+            yield self._of(_some(self.states, mixed), mixed)
 
 
 def _some(states: Selection, where: Mask) -> Selection:

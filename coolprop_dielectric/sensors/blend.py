@@ -25,7 +25,7 @@ from .readings import Readings
 
 # Blends that are flashed to look for every solution. All readings share them, and so share their density series.
 _GRID = 11
-_TOLERANCE = 1e-10
+_TOLERANCE = 1e-9
 _STEP = 1e-4
 
 

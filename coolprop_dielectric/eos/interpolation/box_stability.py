@@ -38,7 +38,7 @@ _LARGEST_MISS = 0.25
 # The share of a box's points at which the centre must be unstable for the box to count as mostly split.
 _MOSTLY = 0.9
 # The precision to which the group's own minimum of tpd is found.
-_OWN_PRECISION = 1e-9
+_OWN_PRECISION = 1e-7
 # That minimum's greatest |Δ ln δ| from the centre.
 _OWN_REACH = 0.3
 # The tpd above which a trial that ends near that minimum has found nothing else.
@@ -56,7 +56,7 @@ class Spread(NamedTuple):
 
     @classmethod
     def of(cls, x: Array) -> Spread:
-        centre, most = x.mean(axis=1, keepdims=True), x.argmax(axis=1)
+        centre, most = x.mean(axis=1, keepdims=True), [row.argmax() for row in x]
         parts = centre, x.min(axis=1, keepdims=True), x[np.arange(len(x)), most][:, None]
         centre, low, high = (np.maximum(part, ABSENT) for part in parts)
         rows = np.unique([*most, x[centre.argmax()].argmin()])

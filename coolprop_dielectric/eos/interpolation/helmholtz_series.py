@@ -24,12 +24,16 @@ _NODES_FOR_Z = 32
 _NODES_FOR_ALL = 24
 # The most that the terms left out may add to each of `Derivatives`: a liquid's pressure needs the first ones closely.
 _TAILS = dict(enumerate([2e-12] * 3 + [1e-10] * 3))
+# The same in a gas, whose pressure is no small difference of large terms.
+_GAS_TAILS = dict(enumerate([1e-10] * 3 + [1e-9] * 3))
 # The same for Z alone, where it gives a density. A certified box is stiff, so that is off by at most 20 times as much.
 _TAIL_OF_Z = {Derivatives._fields.index("delta"): 5e-11}
 # The states in a block of derivatives, whose table is large.
 _BLOCK = 1024
 # The states in any other block.
 _WIDE_BLOCK = 8192
+# The most numbers in a block's table of coefficients, which should stay in the processor's cache.
+_CACHED = 500_000
 # For each of `Derivatives`, how often it is differentiated by ln τ and by ln δ.
 _ORDERS = ((0, 0), (0, 1), (1, 0), (0, 2), (1, 1), (2, 0))
 # The share by which a group's rows may reach beyond its centre's δ, in a gas.
@@ -85,7 +89,7 @@ def derivatives(mixture: Mixture, T: Array, rho: Array, x: Array) -> Derivatives
     tau, delta = T_reducing / T, np.maximum(rho * volume, VACUUM)
     taus, deltas = Interval.between(tau.min(), tau.max()), Interval.between(delta.min(), delta.max())
     deltas = deltas._replace(middle=max(deltas.middle, np.nextafter(deltas.half, np.inf)))
-    series = _fit(mixture, taus, deltas, x.max(axis=1, keepdims=True), _TAILS)
+    series = _fit(mixture, taus, deltas, x.max(axis=1, keepdims=True), _GAS_TAILS if delta.max() < 1 else _TAILS)
     if isinstance(series, FitFailure):
         return None
     if x.shape[1] == 1:
@@ -133,7 +137,7 @@ def densities(
         delta = newton_density(partial(_pressure, Z, deltas), target, start, low, high, _LAST_STEP)
         return np.where(np.abs(tau) <= 1, delta / volume, np.nan)
 
-    return by_blocks(of_block, T.size, _WIDE_BLOCK)
+    return by_blocks(of_block, T.size, min(_WIDE_BLOCK, _CACHED // len(matrix)))
 
 
 def _span_of_tau(mixture: Mixture, T: Array, spread: Spread) -> Interval:
