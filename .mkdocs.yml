@@ -40,13 +40,9 @@ plugins:
             heading_level: 3
             filters: ["!^_"]
 nav:
-  - Start: [index.md, install.md, examples/README.md, errors.md, changelog.md]
-  - Natural gas: [Advice: natural-gas.md, compositions.md, energy.md, phases.md, wet.md]
-  - Cryogenic gauges: [Advice: cryogenic.md, sensors.md]
-  - The laboratory: [metrology.md]
-  - Refrigerants and coolants: [polar.md, coolants.md, simulation.md]
-  - In a CoolProp program: [coolprop.md]
-  - Logs and spreadsheets: [command-line.md, tables.md, dataframes.md, performance.md]
+  - Start: [index.md, examples/README.md, limits.md, changelog.md]
+  - Your job: [natural-gas.md, wet.md, tanks.md, liquids.md, metrology.md, polar.md]
+  - Your input: [compositions.md, coolprop.md, command-line.md, tables.md, performance.md]
   - Evidence: [fluids.md, accuracy.md, validation.md, theory.md, sources.md]
   - API: [api.md, api-metrology.md, api-sensors.md, api-energy.md, api-polar.md]
-  - Reference: [limits.md, file-formats.md, extending.md, data.md]
+  - Maintainers: [file-formats.md, methods.md, extending.md]

@@ -74,12 +74,12 @@ def data_folder():
 def data_option():
     """For a script that needs other people's data files."""
     parser = argparse.ArgumentParser()
-    parser.add_argument("--data", default=data_folder(), help="the folder of the files that docs/data.md lists")
+    parser.add_argument("--data", default=data_folder(), help="the folder of the files that docs/extending.md lists")
     os.environ[DATA_VARIABLE] = str(parser.parse_args().data)
     try:
         yield
     except SkipTest as missing:
-        parser.error(f"{missing}; see docs/data.md")
+        parser.error(f"{missing}; see docs/extending.md")
 
 
 def external_path(name):

@@ -48,7 +48,7 @@ _ONE_PHASE = ", and a permittivity belongs to one phase"
 _THE_STATE = "the state at {T:.6g} K and {p:.6g} Pa "
 _NO_SOLIDS = ", and only a fluid has a permittivity here"
 _STAND_INS = "{backend} cannot pair every component, and counts {counted}"
-_BY_DENSITY = "From T and the density, epsilon needs no backend"
+_BY_DENSITY = "If you know the density, give it with T: epsilon then needs no equation of state"
 _CHECK_UNITS = "check the units"
 _USE_HEOS = "use HEOS"
 
@@ -112,11 +112,11 @@ class Fault(Enum):
     FLUID_NOT_IN_BACKEND = Sentence("the {backend} backend does not have {name}{detail}")
     NO_PAIR = Sentence("the {backend} backend has no binary pair for {first} + {second}")
     PAIR_MATTERS = Sentence(
-        "{lacking}. Without that pair only a thin gas and a liquid well below its boiling point can be calculated, "
-        "from T and p, and this state is neither"
+        "{lacking}. That pair matters at this state, which is neither a low-pressure gas nor a liquid well below its "
+        "boiling point"
     )
     INPUTS_NEED_COOLPROP = Sentence(
-        _NO_STATE + "CoolProp lacks a pair of these components, and only it takes these inputs",
+        _NO_STATE + "these inputs need CoolProp's own solver, which lacks a pair of these components",
         choice="Give T or P with Q, a density or an entropy, or P with an energy",
     )
     NO_SUCH_OUTPUT = Sentence("CoolProp cannot give {key}: {detail}")
@@ -155,7 +155,7 @@ class Fault(Enum):
     LIQUID_TOO_COMPRESSED = Sentence("a liquid with no equation of state is known only up to {p:g} Pa", _CHECK_UNITS)
     NO_MOLAR_QUALITY = Sentence("no vapour fraction by moles was found that gives this one by mass")
     UNSEEN_SPLIT = Sentence("the state is two-phase, which {backend} misses in this CoolProp", _USE_HEOS)
-    TOO_ROUGH_FOR_DENSITY = Sentence("{backend} takes this density for two phases, but is too rough to tell")
+    TOO_ROUGH_FOR_DENSITY = Sentence("{backend} finds two phases at this density, but is too inexact to be sure")
     FALSE_SINGLE_PHASE = Sentence("this density is two-phase, but the {backend} backend takes it for one", _USE_HEOS)
 
     # The equation's answer is not nature's.
@@ -236,9 +236,9 @@ class Fault(Enum):
         _CHECK_UNITS,
     )
     FAR_FROM_LIQUIDS_DATA = Sentence(
-        "the permittivity of {name} is known from {low:.5g} to {high:.5g} K, with its extrapolation, not at {T:.6g} K"
+        "{T:.6g} K is too far from the data for {name}, whose permittivity is known from {low:.5g} to {high:.5g} K"
     )
-    TOO_MUCH_SALT = Sentence("the water holds more salt than its model is good for, which is {limits}")
+    TOO_MUCH_SALT = Sentence("this is more salt than the model covers; its limit is {limits}")
     SALT_BESIDE_SOLVENT = Sentence(
         "there are no data on the permittivity of salt water with {name} in it", "leave one of them out"
     )
@@ -353,6 +353,7 @@ class WarningText(Enum):
         "K and up to {MPa_max:.4g} MPa. What comes from it is an extrapolation, for which the uncertainty has a judged "
         "term; epsilon from T and a known density does not depend on it"
     )
+    BEYOND_COMPRESSION = "this liquid's compression is known up to {MPa_max:g} MPa; above that it is an extrapolation"
     BEYOND_RULE = "{T:.6g} K is outside the mixing rule's range, {T_min:g} to {T_max:g} K"
     BEYOND_MODEL = (
         "{T:.6g} K and {rho:.6g} mol/m3{count} is outside the range of {name}'s {model} model, {T_min:g} to {T_max:g} "

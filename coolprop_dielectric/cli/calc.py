@@ -76,11 +76,10 @@ def calc(
     if as_json:
         click.echo(json.dumps({**report, "warnings": warnings}))
         return
-    width = max(19, *map(len, report))
     for key, value in report.items():
         if value is not None:
             digits = 2 if key == "uncertainty" else 8
-            click.echo(f"{key:<{width}} {f'{value:.{digits}g}' if isinstance(value, float) else value}")
+            click.echo(f"{key:<19} {f'{value:.{digits}g}' if isinstance(value, float) else value}")
 
 
 def _report(state: State) -> dict[str, Any]:

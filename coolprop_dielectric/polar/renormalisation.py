@@ -41,7 +41,7 @@ def effective_dipole(*, dipole: ArrayLike, polarizability: ArrayLike, density: A
 
     Source:
         Valiskó & Boda, "Relative Permittivity of Polar Liquids" (2005), Eqs. 21 and 22. The paper omits the free energy
-        f. Here it is the Padé form of docs/polar.md, whose m is 16 % below the paper's and nearer to simulation.
+        f. Here it is the Padé form of docs/sources.md, whose m is 16 % below the paper's and nearer to simulation.
 
     >>> round(effective_dipole(dipole=0.7222, polarizability=0.0774), 3)
     0.865

@@ -93,7 +93,7 @@ def void_fraction(
         ValueError: For an impossible scalar. In an array that element is NaN, with its reason in `status`.
 
     Source:
-        The effective-medium law that `geometry` names; docs/sensors.md writes each out.
+        The effective-medium law that `geometry` names; docs/theory.md writes each out.
 
     >>> f"{void_fraction('Nitrogen', p=1e5, epsilon=1.2, geometry='bruggeman', u_epsilon=1e-3):.3f}"
     '0.511 ± 0.002'
@@ -211,7 +211,7 @@ def effective_permittivity(
         ValueError: For an impossible scalar. In an array that element is NaN, with its reason in `status`.
 
     Source:
-        The effective-medium law that `geometry` names; docs/sensors.md writes each out.
+        The effective-medium law that `geometry` names; docs/theory.md writes each out.
 
     >>> f"{effective_permittivity('Nitrogen', p=1e5, void_fraction=0.5, geometry='bruggeman'):.4f}"
     '1.2048 ± 0.0004'

@@ -13,10 +13,11 @@ import numpy as np
 
 from .._base.arrays import Array, Index, Mask, columns
 from .._base.failures import Failures, Reason
-from .._base.messages import Fault
+from .._base.messages import Advice, Fault
 from ..catalogue.records import WARMEST_ICE, WATERS
 from ..eos.equilibrium import EDGE, Equilibrium
 from ..eos.miscibility import KnownSplit
+from ..eos.traits import DEFAULT
 from .inputs import Known
 from .setup import Setup
 from .traces import Portion, Traces, effect_of_fraction
@@ -146,7 +147,9 @@ class _Screen:
         for pair in setup.uncalculated_splits:
             first, second = (setup.composition.names[row] for row in pair[:2])
             fault = Fault.PRESUMED_SPLIT if pair.is_presumed else Fault.UNCALCULATED_SPLIT
-            reason = Reason(fault, first=first, second=second, backend=setup.traits.name)
+            heos_can = DEFAULT.name in pair.backends and not setup.traits.is_incompressible
+            advice = Advice.USE_HEOS.text() if heos_can else ""
+            reason = Reason(fault, advice=advice, first=first, second=second, backend=setup.traits.name)
             is_fed = pair.exceeded(self._known.x, flashed.T)
             singles = self._single_liquids(is_fed & pair.matters_in(self._known.x))
             self._refuse(singles[~self._is_harmless(pair, singles, self._single(singles))], reason)

@@ -1,6 +1,6 @@
 """Repeat every fit, and write the fluid and pair files that hold them: python -m docs.fitting.fit_fluids
 
-It needs the data files of docs/data.md and the `chemicals` package. The published models are not touched.
+It needs the data files of docs/extending.md and the `chemicals` package. The published models are not touched.
 """
 
 import math

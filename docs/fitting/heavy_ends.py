@@ -1,6 +1,7 @@
 """Choose the typical heavy ends and traces of pipeline gas, and write them: python -m docs.fitting.heavy_ends
 
-Only the gases with even numbers are used, which leaves the odd ones for testing. It needs the files of docs/data.md.
+Only the gases with even numbers are used, which leaves the odd ones for testing.
+It needs the files of docs/extending.md.
 """
 
 import numpy as np

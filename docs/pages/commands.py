@@ -11,7 +11,6 @@ from tests.support import ROOT, run
 
 PAGE = ROOT / "docs" / "command-line.md"
 _BLOCK = re.compile(r"^(```console\n(.*?)^```\n)(?:\n```text\n.*?^```\n)?", re.M | re.S)
-_MOST_LINES = 14
 
 
 def _with_output(match):
@@ -19,9 +18,7 @@ def _with_output(match):
     for command in match[2].replace("\\\n", "").splitlines():
         result = run(*shlex.split(command)[2:])
         assert result.exit_code == 0, result.stderr
-        lines += result.output.splitlines()
-    if len(lines) > _MOST_LINES:
-        lines = [*lines[:4], "...", *lines[-2:]]
+        lines += result.stdout.splitlines()
     # The last digits differ between processors.
     text = re.sub(r"\d+\.\d{10,}", lambda number: f"{float(number[0]):.6g}", "\n".join(lines))
     return match[1] + (f"\n```text\n{text}\n```\n" if lines else "")

@@ -121,7 +121,7 @@ def handbooks():
     yield DataSet("Gases with a published model", "CRC Handbook", UNKNOWN, gases[published])
     yield DataSet("Other gases", "CRC Handbook", INDEPENDENT, gases[~published])
 
-    listed = [(fluid, *row) for fluid in QUALITY.keys() - BLENDS - {*solutions.POLYOLS} for row in handbook(fluid)]
+    listed = [(fluid, *row) for fluid in (QUALITY.keys() & CP.FluidsList()) - BLENDS for row in handbook(fluid)]
     liquids = pd.DataFrame(sorted(listed), columns=["components", "T_K", "epsilon", "kind"]).assign(Q=0.0)
     exists = [
         CP.PropsSI("Tmin", f) <= T < CP.PropsSI("Tcrit", f)

@@ -1,4 +1,4 @@
-"""Print the table of docs/energy.md, from exact simulated readings: python -m docs.pages.energy"""
+"""Print the figures for docs/validation.md, from exact simulated readings: python -m docs.pages.energy"""
 
 import warnings
 from typing import NamedTuple

@@ -14,7 +14,7 @@ FOLDER = ROOT / "docs" / "examples"
 PAGE = FOLDER / "README.md"
 IN_ORDER = (
     "beside_coolprop tespy_heat_pump born_functions pipeline_gas measured_z heating_value hydrogen_blending "
-    "hydrogen_gauge mixing_rules fit_a_fluid_file large_log"
+    "hydrogen_gauge solvent_mixture mixing_rules fit_a_fluid_file large_log"
 ).split()
 HEAD = """# Examples
 

@@ -1,7 +1,5 @@
 """Write docs/fluids.md from fluids/: python -m docs.pages.fluid_table"""
 
-from collections import Counter
-
 import numpy as np
 
 from coolprop_dielectric import available_fluids
@@ -16,46 +14,63 @@ WITHOUT_A_MODEL = {
 
 
 def uncertainty_span(fluid):
-    if fluid.model == "blend":
-        return ""
     T, rho = np.meshgrid(np.linspace(fluid.T_min, fluid.T_max, 200), np.linspace(0, fluid.rho_max, 50))
     values = shipped().fluids[fluid.name].models[fluid.model].relative_uncertainty(T, rho)
-    return " to ".join(dict.fromkeys(f"{float(f'{100 * value:.2g}'):g}" for value in (values.min(), values.max())))
+    return "–".join(dict.fromkeys(f"{float(f'{100 * value:.2g}'):g}" for value in (values.min(), values.max())))
 
 
-def short_source(citation):
-    if not citation.startswith("Fitted to: "):
-        return citation.partition(":")[0]
-    parts = citation.removeprefix("Fitted to: ").split("; ")
-    return ", ".join(
-        f"[{s[4:]}](https://doi.org/{s[4:]})" if s.startswith("doi:") else s.partition(",")[0] for s in parts
-    )
+def _references(fluids):
+    by_source = {}
+    for fluid in fluids:
+        by_source.setdefault(f"[{fluid.doi}](https://doi.org/{fluid.doi})", []).append(fluid)
+    return [f"- {source}: {_listed(group)}" for source, group in by_source.items()]
+
+
+def _listed(fluids):
+    return ", ".join(f"{fluid.name} ({uncertainty_span(fluid)})" for fluid in fluids) + "."
+
+
+def _names(fluids):
+    return "; ".join(fluid.name for fluid in fluids) + "."
 
 
 def render():
     fluids = available_fluids()
-    counts = ", ".join(f"{count} `{quality}`" for quality, count in Counter(f.quality for f in fluids).most_common())
-    lines = [
+    liquids, blends = ([fluid for fluid in fluids if fluid.model == model] for model in ("liquid", "blend"))
+    others = [fluid for fluid in fluids if fluid not in (*liquids, *blends)]
+    reference, fitted, estimated = (
+        [fluid for fluid in others if fluid.quality == quality] for quality in ("reference", "fitted", "estimated")
+    )
+    salts = [name for name, fluid in shipped().fluids.items() if fluid.models and fluid.default.is_salt]
+    further = {}
+    for fluid in others:
+        for model in sorted(set(fluid.models) - {fluid.model}):
+            further.setdefault(model, []).append(fluid.name)
+    parts = [
         "# Fluids",
-        "",
         "<!-- Generated from fluids/ by `python -m docs.pages.fluid_table`. -->",
-        "",
-        f"{len(fluids)} fluids have a model: {counts}. The default model is listed first; `model=` selects another.",
-        "u is the default's standard uncertainty of ε − 1, from its best region to its worst.",
-        "[Ranges and uncertainties](accuracy.md) explains both.",
-        "",
-        "| Fluid | Models | Quality | T / K | Highest ρ / (mol/m³) | u / % | Source |",
-        "| --- | --- | --- | --- | --- | --- | --- |",
+        "`coolprop-dielectric fluids` and `available_fluids()` give each fluid's range and source. In brackets here is "
+        "the [standard uncertainty](accuracy.md) in percent of ε − 1, from the model's best region to its worst.",
+        "## Published correlations",
+        "\n".join(_references(reference)),
+        "## Fitted to measurements",
+        _listed(fitted),
+        "## Estimated from molecular data",
+        _listed(estimated),
+        "## Liquids with no equation of state",
+        "At their data these are uncertain by 1.5 to 4 %, except MTBE, which is estimated to 15 %.",
+        _names(liquids),
+        "## Salts and blends",
+        f"In water: {', '.join(salts)}.",
+        "The blends are `Air`, `SeaWater` and each of CoolProp's named mixtures, such as `R410A` and `Amarillo.mix`.",
+        "## Other models",
+        "`model=` selects these.",
+        "\n".join(f"- `{model}`: {', '.join(names)}" for model, names in further.items()),
+        "## Without a model",
+        "\n".join(f"- {name}: {reason}." for name, reason in WITHOUT_A_MODEL.items()),
+        f"Any fluid that CoolProp gains after {TESTED_COOLPROP} needs a [fluid file](file-formats.md).",
     ]
-    for fluid in fluids:
-        models = ", ".join(dict.fromkeys((fluid.model, *fluid.models)))
-        source = f"[{fluid.doi}](https://doi.org/{fluid.doi})" if fluid.doi else short_source(fluid.source)
-        cells = [fluid.name, models, fluid.quality, f"{fluid.T_min:.4g} to {fluid.T_max:.4g}", f"{fluid.rho_max:.0f}"]
-        lines.append("| " + " | ".join([*cells, uncertainty_span(fluid), source]) + " |")
-    lines += ["", "## Without a model", "", "| Fluid | Reason |", "| --- | --- |"]
-    lines += [f"| {name} | {reason} |" for name, reason in WITHOUT_A_MODEL.items()]
-    lines.append(f"| Any that CoolProp gains after {TESTED_COOLPROP} | it needs a [fluid file](file-formats.md) |")
-    return "\n".join(lines) + "\n"
+    return "\n\n".join(parts) + "\n"
 
 
 if __name__ == "__main__":

@@ -1,4 +1,4 @@
-"""Print the figures of docs/simulation.md and draw its plot, in some minutes: python -m docs.pages.simulation"""
+"""Print the figures for docs/validation.md and draw the plot, in some minutes: python -m docs.pages.simulation"""
 
 import numpy as np
 from matplotlib.figure import Figure

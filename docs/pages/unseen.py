@@ -1,4 +1,4 @@
-"""Measurements that came after the models: further_permittivity.csv, before any refit."""
+"""The blind test: further_permittivity.csv, by models that were not fitted to it."""
 
 import warnings
 
@@ -24,7 +24,7 @@ def points():
     return rows.assign(doubtful=rows.note.str.contains("doubtful"))
 
 
-def before_the_refit():
+def without_their_fits():
     rows = points()
     for name in REFITTED:
         load_fluids(BEFORE / f"{name}.json")

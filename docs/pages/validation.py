@@ -1,8 +1,9 @@
-"""Write docs/validation.md and its plots: python -m docs.pages.validation
+"""Write docs/validation.md, its tables and its plots: python -m docs.pages.validation
 
-It needs the data files of docs/data.md.
+It needs the data files of docs/extending.md.
 """
 
+import re
 import warnings
 from functools import cache
 
@@ -15,9 +16,9 @@ from coolprop_dielectric.mixing import DEFAULT_RULE
 from coolprop_dielectric.models.polarization import clausius_mossotti
 from tests.support import ROOT, data_option, reference
 
-from ..fitting import kirkwood_fits, recipes, uncertainties
-from ..fitting.measurements import REFITTED, set_aside
-from . import mixed_liquids, unseen
+from ..fitting import kirkwood_fits, liquids, recipes, uncertainties
+from ..fitting.measurements import set_aside
+from . import mixed_liquids, salt_water, unseen, wet_streams
 from .comparison import compare
 from .datasets import BLENDS, INDEPENDENT, SOFTWARE, data_sets
 
@@ -45,19 +46,25 @@ def _percent(fraction):
 
 def _span(values, digits):
     ends = (np.format_float_positional(end, digits, fractional=False, trim="-") for end in (values.min(), values.max()))
-    return "–".join(dict.fromkeys(ends))
+    return " to ".join(dict.fromkeys(ends))
 
 
 def _row(points):
     first, deviation = points.iloc[0], points.deviation
-    pressures = _span(points.p_Pa / 1e6, 2) if points.p_Pa.notna().all() else ""
     worst = deviation.iloc[deviation.abs().argmax()]
     figures = map(_percent, (deviation.mean(), np.sqrt(np.mean(deviation**2)), worst))
-    by_model = (points.transcribed_by_model == True).any()  # noqa: E712
-    cells = [first["name"], first.source + " †" * int(by_model), len(points), _span(points.T_K, 3), pressures, *figures]
-    if first.role != SOFTWARE:
-        cells += [first.role, points.covers.sum()]
-    return "| " + " | ".join(map(str, cells)) + " |"
+    return {
+        "group": first.group,
+        "fluid": first["name"],
+        "source": re.sub(r"\[(.*)\]\((.*)\)", r"\1, \2", first.source),
+        "transcribed by a model": "yes" if (points.transcribed_by_model == True).any() else "no",  # noqa: E712
+        "points": len(points),
+        "T / K": _span(points.T_K, 3),
+        "p / MPa": _span(points.p_Pa / 1e6, 2) if points.p_Pa.notna().all() else "",
+        **dict(zip(("bias / %", "RMS / %", "worst / %"), (text.replace("−", "-") for text in figures), strict=True)),
+        "fitted": "" if first.role == SOFTWARE else first.role,
+        "within 2u": "" if first.role == SOFTWARE else points.covers.sum(),
+    }
 
 
 def _markdown(heads, rows):
@@ -66,12 +73,6 @@ def _markdown(heads, rows):
 
 def _cells(*cells):
     return "| " + " | ".join(map(str, cells)) + " |"
-
-
-def _table(points):
-    heads = ["Fluid", "Source", "Points", "T / K", "p / MPa", "Bias", "RMS", "Worst"]
-    heads += [] if (points.role == SOFTWARE).all() else ["Fitted", "Within 2u"]
-    return _markdown(heads, [_row(rows) for _, rows in points.groupby("number")])
 
 
 @cache
@@ -90,11 +91,10 @@ def _excess():
             state = Fluid(fluid).state(T=T, p=3e6, phase="liquid")
         return clausius_mossotti(state.epsilon - 1) / state.rho
 
-    rows, T = [], np.array([100.0, 115.0])
+    sizes, T = [], np.array([100.0, 115.0])
     for a, b in (("Methane", "Nitrogen"), ("Methane", "Ethane"), ("Methane", "n-Propane"), ("Ethane", "n-Propane")):
-        excess = 2 * function({a: 0.5, b: 0.5}, T) / (function(a, T) + function(b, T)) - 1
-        rows.append(_cells(f"{a} + {b}", *map(_percent, excess)))
-    return _markdown(["Pair", "100 K", "115 K"], rows)
+        sizes += [*np.abs(2 * function({a: 0.5, b: 0.5}, T) / (function(a, T) + function(b, T)) - 1)]
+    return _percent(max(sizes))
 
 
 def _set_aside():
@@ -102,28 +102,60 @@ def _set_aside():
     for fluid in sorted(recipes.fluids()):
         for (source, reason), points in set_aside(fluid).groupby(["source", "reason"]):
             values = _span(points.epsilon, 5) if points.epsilon.notna().all() else ""
-            source = source.replace(", Permittivity of Liquids, as in the chemicals package", "").partition(
-                " Fundamentals"
-            )[0]
-            rows.append(_cells(fluid, source, _span(points["T"], 3), values, reason))
-    return _markdown(["Fluid", "Source", "T / K", "ε", "Reason"], rows)
+            rows.append((fluid, source, _span(points["T"], 3), values, reason))
+    return pd.DataFrame(rows, columns=["fluid", "source", "T / K", "epsilon", "reason"])
 
 
 def _coverage(points):
     return f"{points.covers.sum()} of {len(points)} ({100 * points.covers.mean():.0f} %)"
 
 
+@cache
 def _unseen():
-    points = unseen.before_the_refit()
-    source = points.source.where(
-        ~points.source.str.startswith("10."), "[" + points.source + "](https://doi.org/" + points.source + ")"
-    )
+    points = unseen.without_their_fits()
     return points.assign(
         name=points.components.str.replace("&", " + ") + np.where(points.doubtful, ", doubtful", ""),
-        source=source,
-        role=np.where(points.components.isin(REFITTED), "since", "no"),
+        group="blind test",
+        role=INDEPENDENT,
         number=points.groupby(["components", "doubtful", "source"]).ngroup(),
     )
+
+
+def _share(is_covered):
+    return f"{100 * is_covered.mean():.0f} %"
+
+
+def _liquids():
+    points = liquids.left_out()
+    return (
+        f"{len(points)} measured points of {points.liquid.nunique()} liquids. The median error is "
+        f"{_percent(points.error.abs().median())} %, and {_share(points.error.abs() <= 2 * points.u)} lie within 2u"
+    )
+
+
+def _mixtures():
+    every = mixed_liquids.deviations_of_fluid()
+    points, refused = every.dropna(), every.Fluid.isna().sum()
+    rms, covered = _percent(mixed_liquids.rms(points, "Fluid")), 100 * mixed_liquids.covered(points, "Fluid")
+    return f"{rms} % RMS, with {covered:.0f} % within 2u; {refused} points are refused"
+
+
+def _salts():
+    rows = [
+        _cells(salt, len(each), f"{each.molality.max():.1f}", _percent(np.sqrt((each.error**2).mean())))
+        for salt, each in salt_water.deviations().groupby("salt", sort=False)
+    ]
+    return _markdown(["Salt", "Points", "Up to / (mol/kg)", "RMS / %"], rows)
+
+
+def _wet():
+    rows = []
+    for (inhibitor, condensate), states in wet_streams.deviations().dropna().groupby(["inhibitor", "condensate"]):
+        errors = [states[key].abs() for key in ("error", "error with gas")]
+        figures = ("; ".join(_percent(summary(each)) for each in errors) for summary in (np.median, np.max))
+        covered = "; ".join(_share(each <= 2 * states.u) for each in errors)
+        rows.append(_cells(inhibitor + ", with condensate" * condensate, len(states), *figures, covered))
+    return _markdown(["Inhibitor", "States", "Median error", "Worst", "Within 2u"], rows)
 
 
 def _rules():
@@ -149,27 +181,33 @@ def _blends():
     return _markdown(["Blend", "Calculated", "Meurer et al. (2001)", "Gbur & Byrne (2001)"], rows)
 
 
-def render():
-    points = results()
-    measured, blind = points[points.group.isin(["gases", "liquids"])], _unseen()
+def _page():
+    points, blind = results(), _unseen()
+    measured = points[points.group.isin(["gases", "liquids"])]
     return TEXT.read_text(encoding="utf-8").format(
-        **{group: _table(points[points.group == group]) for group in ("handbooks", "software")},
-        blind=_table(blind),
         blind_share=_coverage(blind[~blind.doubtful]),
         **{name: _percent(recipes.rms(kirkwood_fits.fit(name).held_out)) for name in ("Toluene", "HFE143m")},
         rules=_rules(),
         blends=_blends(),
-        unfitted=_table(measured[measured.role == INDEPENDENT]),
-        fitted=_table(measured[measured.role != INDEPENDENT]),
+        liquids=_liquids(),
+        mixtures=_mixtures(),
+        salts=_salts(),
+        wet=_wet(),
         left_out=_coverage(left_out()),
         median=f"{left_out().score.median():.2f}",
         excess=_excess(),
-        set_aside=_set_aside(),
         nist=_percent(np.sqrt(np.mean(points.deviation[points.source.str.contains("Schmidt")] ** 2))),
         measured=_coverage(measured),
-        independent=_coverage(measured[measured.role == "no"]),
+        independent=_coverage(measured[measured.role == INDEPENDENT]),
         listed=_coverage(points[points.group == "handbooks"]),
     )
+
+
+def render():
+    """Return the text of the page and of its two tables, by their paths."""
+    sets = pd.DataFrame(_row(rows) for points in (results(), _unseen()) for _, rows in points.groupby("number"))
+    tables = {PAGE.with_suffix(".csv"): sets, PAGE.with_name("set-aside.csv"): _set_aside()}
+    return {PAGE: _page()} | {path: table.to_csv(index=False, lineterminator="\n") for path, table in tables.items()}
 
 
 def _plot(name, panels):
@@ -196,14 +234,15 @@ def _plot(name, panels):
 
 def draw():
     points = results()
-    gases, liquids = points[points.group == "gases"], points[points.group == "liquids"]
-    nist, fitted = gases.source.str.contains("Schmidt"), liquids.role == "here"
+    gases, dense = points[points.group == "gases"], points[points.group == "liquids"]
+    nist, fitted = gases.source.str.contains("Schmidt"), dense.role == "here"
     _plot("cross-capacitor", [("Against NIST's cross-capacitor measurements", gases[nist], "p / MPa")])
     _plot("other-gases", [("Other measurements on gases", gases[~nist], "p / MPa")])
-    _plot("liquids", [("Fitted here", liquids[fitted], "T / K"), ("Not fitted", liquids[~fitted], "T / K")])
+    _plot("liquids", [("Fitted here", dense[fitted], "T / K"), ("Not fitted", dense[~fitted], "T / K")])
 
 
 if __name__ == "__main__":
     with data_option():
-        PAGE.write_text(render(), encoding="utf-8")
+        for path, text in render().items():
+            path.write_text(text, encoding="utf-8")
         draw()

@@ -1,4 +1,4 @@
-"""Every public function treats labels and bad elements as docs/limits.md says."""
+"""Every public function treats labels and bad elements as docs/performance.md and docs/limits.md say."""
 
 import pickle
 from collections.abc import Callable

@@ -79,7 +79,7 @@ def test_the_glycols_are_no_more_volatile_than_is_assumed(cas):
 
 def test_a_state_with_no_backend_has_what_needs_none():
     liquid = Fluid("Glycerol=50, Ethanol=50", backend="HEOS")
-    with pytest.raises(ValueError, match="From T and the density, epsilon needs no backend"):
+    with pytest.raises(ValueError, match="If you know the density, give it with T"):
         liquid.state(T=300, p=1e5)
     state = liquid.state(T=300, rho=15000)
     assert state.epsilon == liquid.permittivity(T=300, rho=15000)

@@ -17,7 +17,7 @@ from ..support import ROOT, quiet, run
 from ..tools import judged_phases
 
 pytestmark = quiet
-validation = pytest.mark.xdist_group("validation")
+validation = pytest.mark.xdist_group("fits")
 WELL = "C1=85, C2=5, C7=4, H2O=5, MEG=1"
 
 

@@ -19,7 +19,7 @@ MISCIBLE = ["Acetonitrile", "Isopropanol", "Acetone", "EthylAcetate", "Methanol"
 shares = st.floats(0.01, 1)
 
 
-@pytest.mark.xdist_group("validation")
+@pytest.mark.xdist_group("fits")
 def test_the_measured_mixtures():
     points = mixed_liquids.deviations_of_fluid()
     assert points.Fluid.isna().mean() < 0.01

@@ -76,7 +76,8 @@ def test_the_common_errors_are_quoted_as_they_are():
         messages.append(str(caught.value))
     messages += [run("batch", "-", input=text).stderr for text in ("TT-101,p [bar]\n1,1\n", "T,p [bar]\n1,1\n")]
     messages.append(run("batch", "-", *state, input="C1,C2,H2S\n90,10,4\n").stderr)
-    quoted = re.findall(r"^\| `(.*?)` \|", (ROOT / "docs" / "errors.md").read_text(encoding="utf-8"), re.M)
+    page = (ROOT / "docs" / "limits.md").read_text(encoding="utf-8")
+    quoted = re.findall(r"^\| `(.*?)` \|", page.partition("## Also refused")[0], re.M)
     assert [words for words, message in zip(quoted, messages, strict=True) if words not in message] == []
 
 
@@ -91,6 +92,8 @@ def test_examples(name, tmp_path):
 
 
 @on_the_tested_coolprop
+@pytest.mark.xdist_group("fits")
 def test_the_validation_page_is_current_and_the_uncertainties_hold():
-    assert validation.PAGE.read_text(encoding="utf-8") == validation.render()
+    for path, text in validation.render().items():
+        assert path.read_text(encoding="utf-8") == text
     assert validation.results().query("group in ('gases', 'liquids')").covers.mean() >= 0.95

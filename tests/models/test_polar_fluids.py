@@ -126,7 +126,7 @@ def test_liquids_cross_validated(name):
 def test_gas_points(name, unexplained):
     data = external("thermoml_permittivity").query("components == @name and phase == 'gas'")
     misses = np.abs(PropsSI("epsilon", "T|gas", data.T_K, "P", data.p_Pa, name) - data.epsilon) > data.uncertainty
-    # R1234yf's six denser points disagree with its own dilute ones: see docs/polar.md.
+    # R1234yf's six denser points disagree with its own dilute ones: see docs/validation.md.
     assert list(misses) == list(data.p_Pa > DILUTE)
     assert misses.sum() == unexplained
 

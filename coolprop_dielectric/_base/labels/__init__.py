@@ -1,7 +1,7 @@
 """All that the package does with pandas and xarray labels, and with Dask's laziness.
 
 `Fluid` matches its inputs by label (`matching`). Everything else pairs them by position, and refuses labels that
-disagree (`positional`). docs/limits.md states the policies.
+disagree (`positional`). docs/performance.md states the policies.
 """
 
 from .matching import align, apply, apply_lazily, instances, is_lazy, relabel

@@ -1,4 +1,4 @@
-"""Show at once that a whole box of T, p and compositions is one phase. docs/phases.md gives the argument."""
+"""Show at once that a whole box of T, p and compositions is one phase. docs/methods.md gives the argument."""
 
 from __future__ import annotations
 

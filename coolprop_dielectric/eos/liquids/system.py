@@ -9,6 +9,7 @@ import numpy as np
 from ..._base.arrays import ALL, Array, average, columns
 from ..._base.failures import Failures
 from ..._base.lazy import lazy
+from ..._base.messages import WarningText
 from ...catalogue.records import ModelRecord
 from ..equilibrium import Equilibrium, gather
 from ..limits import EquationLimits, EquationRange
@@ -52,4 +53,7 @@ class LiquidSystem(VolumetricModel):
 
     @lazy
     def limits(self) -> EquationLimits:
-        return EquationLimits([EquationRange(0.0, _NO_LIMIT, HIGHEST_PRESSURE)] * len(self.names), LIQUIDS.name)
+        warning = WarningText.BEYOND_COMPRESSION.text(MPa_max=HIGHEST_PRESSURE / 1e6)
+        return EquationLimits(
+            [EquationRange(0.0, _NO_LIMIT, HIGHEST_PRESSURE, density_warning=warning)] * len(self.names), LIQUIDS.name
+        )
