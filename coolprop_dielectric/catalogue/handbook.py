@@ -6,7 +6,6 @@ The shipped liquids' files start from the same documents.
 from __future__ import annotations
 
 import math
-import re
 from functools import cache
 from importlib.util import find_spec
 from typing import Any
@@ -41,11 +40,10 @@ def cas_number(spelling: str) -> str | None:
 
     if number := _numbers().get(name_key(spelling)):
         return number
-    # Its synonyms include codes and trade names, which stand for all manner of things.
-    if not re.search(r"[a-z]{5}", spelling.lower()):
-        return None
     found = pubchem_db.search_name(spelling.lower(), autoload=False)
-    return str(found.CASs) if found else None
+    # Its other synonyms stand for all manner of things: polystyrene is styrene there, and petroleum ether is benzene.
+    is_its_name = found and name_key(spelling) in (name_key(found.common_name), name_key(found.iupac_name))
+    return str(found.CASs) if is_its_name else None
 
 
 @cache

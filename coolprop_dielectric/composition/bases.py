@@ -56,9 +56,13 @@ def _molar_mass(name: str, fluid: FluidRecord | None) -> float:
 
 
 def _molar_volume(name: str, fluid: FluidRecord | None) -> float:
+    """Return it from the source of the pure liquid's own density: CoolProp's equation, or else the fluid's file."""
+    lacks_equation = fluid and fluid.models and fluid.default.lacks_equation
+    if not lacks_equation and (volume := coolprop_names.saturated_liquid(name, T_MIXED)[0]):
+        return volume
     if fluid and fluid.component.liquid_density and fluid.component.molar_mass:
         return fluid.component.molar_mass / float(fluid.component.density.at(np.array([T_MIXED]))[0])
-    return coolprop_names.saturated_liquid(name, T_MIXED)[0]
+    return 0.0
 
 
 def is_gas_in_a_room(name: str, fluid: FluidRecord) -> bool:

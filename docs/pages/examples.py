@@ -1,13 +1,17 @@
 """Run the examples, and write their page and plots: python -m docs.pages.examples"""
 
 import ast
-import os
+import contextlib
+import io
+import runpy
 import shutil
-import subprocess
-import sys
 import tempfile
+import warnings
 from pathlib import Path
 
+import matplotlib
+
+from coolprop_dielectric import DielectricWarning, unload_fluids
 from tests.support import ROOT
 
 FOLDER = ROOT / "docs" / "examples"
@@ -28,17 +32,18 @@ the last example the `xarray` extra: `pip install ".[plot,xarray]"`. The heat pu
 def section(name, folder):
     """Run one example in a folder, and return its part of the page."""
     script = FOLDER / f"{name}.py"
-    environment = os.environ | {"MPLBACKEND": "agg", "PYTHONIOENCODING": "utf-8"}
-    result = subprocess.run(
-        [sys.executable, script], cwd=folder, env=environment, capture_output=True, encoding="utf-8"
-    )
-    assert result.returncode == 0, result.stderr
-    assert "Warning" not in result.stderr
+    with contextlib.chdir(folder), contextlib.redirect_stdout(io.StringIO()) as printed, warnings.catch_warnings():
+        warnings.simplefilter("error", DielectricWarning)
+        matplotlib.use("agg")
+        try:
+            runpy.run_path(str(script), run_name="__main__")
+        finally:
+            unload_fluids()
     source = script.read_text(encoding="utf-8")
     title, _, description = ast.get_docstring(ast.parse(source)).partition("\n\n")
     code = source.partition('"""\n\n')[2]
     parts = [f"## {title}", f"{description} ([{script.name}]({script.name}))", f"```python\n{code}```"]
-    parts.append(f"```text\n{result.stdout}```")
+    parts.append(f"```text\n{printed.getvalue()}```")
     parts += [f"![{title}]({plot.name})" for plot in Path(folder).glob(f"{name}.png")]
     return "\n\n".join(parts) + "\n"
 

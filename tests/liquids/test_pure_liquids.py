@@ -129,6 +129,12 @@ def test_a_name_that_may_mean_several_fluids(name, words):
         Fluid(name)
 
 
+@pytest.mark.parametrize("name", ["polystyrene", "polyethylene glycol", "petroleum ether", "benzin", "trichloroethane"])
+def test_a_loose_synonym_is_not_taken_for_a_compound(name):
+    with pytest.raises(ValueError, match="unknown fluid"):
+        Fluid(name)
+
+
 def test_a_short_name_keeps_coolprops_meaning():
     assert list(Fluid("DME").composition) == ["DimethylEther"]
 

@@ -41,7 +41,7 @@ ADVICE = [
     ("PAIR.state(Q=0, epsilon=1.5)", "give epsilon with T or P", "PAIR.state(p=5e6, epsilon=1.5).T"),
     ("PropsSI('d(epsilon)/d(T)|sigma', 'T', 150, 'P', 1e4, BINARY)", "give Q = 0 or Q = 1",
      "PropsSI('d(epsilon)/d(T)|sigma', 'T', 150, 'Q', 0, BINARY)"),
-    ("Fluid('SF6=50, N2=50').permittivity(**DENSE)", "backend='PR'.*From T and the density",
+    ("Fluid('SF6=50, N2=50').permittivity(**DENSE)", "backend='PR'.*If you know the density",
      "Fluid('SF6=50, N2=50', backend='PR').permittivity(**DENSE)",
      "Fluid('SF6=50, N2=50').state(T=300, rho=2400).epsilon"),
     ("Fluid('CO2=30, C12=70').permittivity(**DENSE)", "backend='PCPSAFT'",
