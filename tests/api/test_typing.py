@@ -46,6 +46,24 @@ def own_function(fluid: Fluid) -> State:
     return fluid.state(T=300, p=5e6)
 
 own_function(gas)
+
+number: float = metrology.permittivity_from_capacitance(2, 1.0)
+array: Array = metrology.permittivity_from_capacitance([2, 3.0], 1.0, p=np.ones(2))
+array = metrology.first_virial_coefficient({"C1": [90, 80], "N2": [10, 20]}, T=300)
+number = metrology.density_budget(Fluid("Argon"), T=300, epsilon=1.02).uncertainty
+array = sensors.lng_density(T=112, epsilon=[1.69, 1.7]).value
+number = sensors.lng_density(T=112, epsilon=1.69).budget["T"]
+number = polar.reduced_parameters(dipole=1e-29, refractive_index=1.4, rho=1e4, T=300).sigma
+for theory in polar.THEORIES:
+    number = polar.reduced_permittivity(theory, dipole=1)
+for geometry in sensors.GEOMETRIES:
+    bare: metrology.Estimate = sensors.void_fraction("Nitrogen", p=1e5, epsilon=1.2, geometry=geometry)
+
+polar.reduced_permittivity("KF3", dipole=1)  # refused
+sensors.void_fraction("Nitrogen", p=1e5, epsilon=1.2, geometry="slug")  # refused
+metrology.density_series(epsilon=1.1, A=6e-6, order=4)  # refused
+metrology.fit_binary("CO2", "C12", x=0.5, T=300, epsilon=2, phase="solid")  # refused
+metrology.fit_harvey_lemmon("Argon", T=300, epsilon=2, polarization="debye")  # refused
 """
 
 

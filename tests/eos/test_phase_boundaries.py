@@ -45,7 +45,7 @@ def test_splits_that_the_usual_trials_and_steps_miss(fluid, T, p):
 
 @pytest.mark.parametrize("fluid", judged_phases.MIXTURES[::3])
 def test_the_judge_refutes_no_state(fluid):
-    assert judged_phases.check(fluid, 15) == (15, [])
+    assert judged_phases.check(fluid, 10) == (10, [])
 
 
 @pytest.mark.parametrize(

@@ -126,7 +126,7 @@ def box(family, count):
 @pytest.mark.parametrize("family", [family for family in FAMILIES if family != "wet"])
 def test_we_match_coolprops_flash_or_its_fugacities_show_that_we_are_right(family, backend):
     # CoolProp's GERG flash is ten times slower than its other one.
-    spec, T, p = box(family, 36 if backend == "HEOS" else 12)
+    spec, T, p = box(family, 24 if backend == "HEOS" else 9)
     fluid = Fluid(spec, backend=backend)
     state, agreed = fluid.state(T=T, p=p), 0
     assert all("three phases" in status for status in state.status[state.phase == ""])

@@ -3,8 +3,6 @@
 import doctest
 import inspect
 import re
-import subprocess
-import sys
 import typing
 
 import pytest
@@ -12,7 +10,6 @@ import pytest
 import coolprop_dielectric
 from coolprop_dielectric import available_fluids
 
-from ..support import ROOT
 from ..tools.public_api import MODULES, callables
 
 CALLABLES = callables()
@@ -70,42 +67,3 @@ def test_the_example_runs_and_leaves_nothing_behind(name, tmp_path, monkeypatch,
     assert example.examples or (inspect.isclass(value) and issubclass(value, Warning))
     assert not doctest.DocTestRunner().run(example).failed
     assert (list(tmp_path.iterdir()), available_fluids()) == ([], fluids)
-
-
-SCRIPT = """
-import numpy as np
-from numpy.typing import NDArray
-
-from coolprop_dielectric import Fluid, metrology, polar, sensors
-from coolprop_dielectric.metrology import Estimate
-
-Array = NDArray[np.float64]
-
-number: float = metrology.permittivity_from_capacitance(2, 1.0)
-array: Array = metrology.permittivity_from_capacitance([2, 3.0], 1.0, p=np.ones(2))
-array = metrology.first_virial_coefficient({"C1": [90, 80], "N2": [10, 20]}, T=300)
-number = metrology.density_budget(Fluid("Argon"), T=300, epsilon=1.02).uncertainty
-array = sensors.lng_density(T=112, epsilon=[1.69, 1.7]).value
-number = sensors.lng_density(T=112, epsilon=1.69).budget["T"]
-number = polar.reduced_parameters(dipole=1e-29, refractive_index=1.4, rho=1e4, T=300).sigma
-for theory in polar.THEORIES:
-    number = polar.reduced_permittivity(theory, dipole=1)
-for geometry in sensors.GEOMETRIES:
-    bare: Estimate = sensors.void_fraction("Nitrogen", p=1e5, epsilon=1.2, geometry=geometry)
-
-# Under --strict, an ignore that is not needed is an error.
-polar.reduced_permittivity("KF3", dipole=1)  # type: ignore[arg-type]
-sensors.void_fraction("Nitrogen", p=1e5, epsilon=1.2, geometry="slug")  # type: ignore[arg-type]
-metrology.density_series(epsilon=1.1, A=6e-6, order=4)  # type: ignore[arg-type]
-metrology.fit_binary("CO2", "C12", x=0.5, T=300, epsilon=2, phase="solid")  # type: ignore[arg-type]
-metrology.fit_harvey_lemmon("Argon", T=300, epsilon=2, polarization="debye")  # type: ignore[arg-type]
-"""
-
-
-def test_a_type_checker_takes_floats_and_arrays_and_knows_the_choices(tmp_path, monkeypatch):
-    pytest.importorskip("mypy")
-    monkeypatch.setenv("MYPYPATH", str(ROOT))
-    (tmp_path / "script.py").write_text(SCRIPT, encoding="utf-8")
-    command = [sys.executable, "-m", "mypy", "--strict", "--follow-imports=silent", "script.py"]
-    result = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True)
-    assert result.returncode == 0, result.stdout
