@@ -29,6 +29,7 @@ plugins:
         python:
           options:
             extensions: [docs/hooks.py]
+            docstring_options: {returns_multiple_items: false}
             show_source: false
             show_root_heading: true
             show_root_full_path: false
