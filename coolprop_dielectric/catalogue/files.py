@@ -27,6 +27,8 @@ _LIQUID_DENSITIES = (50.0, 6000.0)
 _LIQUID_PERMITTIVITIES = (1.02, 500.0)
 # The highest Clausius–Mossotti function of a liquid's refractive index.
 _MOST_REFRACTION = 0.6
+# Kirkwood's polarization, beyond which ε has no digits left. Water's is under 30.
+_MOST_POLARIZATION = 1e12
 
 
 class FieldError(ValueError):
@@ -71,8 +73,8 @@ def check_document(document: Any) -> None:
         total = sum(document["blend"]["mole_fractions"].values())
         if abs(total - 1) > 1e-4:
             raise FieldError(["blend", "mole_fractions"], f"they sum to {total:.6g}, not 1")
-    if (density := document.get("liquid_density")) and density["T_min_K"] > density["T_max_K"]:
-        raise FieldError(["liquid_density", "T_min_K"], "is above T_max_K")
+    if "liquid_density" in document:
+        _check_density(document["liquid_density"])
     if "models" not in document:
         return
     _check_parts(document)
@@ -109,22 +111,32 @@ def check_model(record: ModelRecord) -> None:
         _check_correlation(record)
 
 
+def _check_density(block: Any) -> None:
+    if block["T_min_K"] > block["T_max_K"]:
+        raise FieldError(["liquid_density", "T_min_K"], "is above T_max_K")
+    path = ["liquid_density", "coefficients"]
+    _check_polynomial(path, block["coefficients"], block, "a density in kg/m3", _LIQUID_DENSITIES)
+
+
+def _check_polynomial(path: list[str], coefficients: Any, span: Any, what: str, limits: tuple[float, float]) -> None:
+    T, (low, high) = np.linspace(span["T_min_K"], span["T_max_K"], 33), limits
+    with np.errstate(all="ignore"):
+        values = np.polynomial.polynomial.polyval(T - liquid.T_MIXED, coefficients)
+    if (is_odd := ~((values >= low) & (values <= high))).any():
+        raise FieldError(
+            path,
+            f"they give {values[is_odd][0]:.5g} at {T[is_odd][0]:.5g} K, and a liquid has {what} from {low:g} to "
+            f"{high:g}. They are of a polynomial in T - {liquid.T_MIXED} K, from the constant term up",
+        )
+
+
 def _check_liquid(record: ModelRecord) -> None:
     path, span, coefficients = ["models", record.name], record.block["range"], record.block["coefficients"]
-    T = np.linspace(span["T_min_K"], span["T_max_K"], 33)
-    with np.errstate(all="ignore"):
-        density = record.component.density.at(T)
-        epsilon = np.polynomial.polynomial.polyval(T - liquid.T_MIXED, coefficients["epsilon"])
-    for field, what, values, (low, high) in (
-        (["liquid_density", "coefficients"], "a density in kg/m3", density, _LIQUID_DENSITIES),
-        ([*path, "coefficients", "epsilon"], "a permittivity", epsilon, _LIQUID_PERMITTIVITIES),
-    ):
-        if (is_odd := ~((values >= low) & (values <= high))).any():
-            raise FieldError(
-                field,
-                f"they give {values[is_odd][0]:.5g} at {T[is_odd][0]:.5g} K, and a liquid has {what} from {low:g} to "
-                f"{high:g}. They are of a polynomial in T - {liquid.T_MIXED} K, from the constant term up",
-            )
+    field = [*path, "coefficients", "epsilon"]
+    _check_polynomial(field, coefficients["epsilon"], span, "a permittivity", _LIQUID_PERMITTIVITIES)
+    density = record.component.density.at(np.linspace(span["T_min_K"], span["T_max_K"], 33))
+    if density.min() < _LIQUID_DENSITIES[0]:
+        raise FieldError([*path, "range"], "lies too far from that of liquid_density")
     assert record.component.molar_mass
     if coefficients.get("A", 0.0) * CM3 * density.max() / record.component.molar_mass > _MOST_REFRACTION:
         raise FieldError([*path, "coefficients", "A"], "is too large for the liquid's molar volume; it is in cm3/mol")
@@ -219,9 +231,7 @@ def _leaves(node: Any, path: tuple[object, ...]) -> Iterator[tuple[tuple[object,
 
 
 def _check_correlation(record: ModelRecord) -> None:
-    path, limits = ["models", record.name], record.range
-    if limits.rho_min >= limits.rho_max:
-        raise FieldError([*path, "range", "rho_min_mol_m3"], "is not below rho_max_mol_m3")
+    path = ["models", record.name]
     if stored := record.block.get("covariance"):
         try:
             for term in stored["terms"]:
@@ -230,14 +240,21 @@ def _check_correlation(record: ModelRecord) -> None:
             principal_axes(stored["matrix"], len(stored["terms"]))
         except ValueError as error:
             raise FieldError([*path, "covariance"], str(error)) from None
-    T = np.linspace(limits.T_min, limits.T_max, 9)[:, None]
-    rho = np.linspace(0.0, limits.rho_max, 65)
+    too_large = FieldError([*path, "coefficients"], "are too large to calculate with; check their units")
     try:
         # Plain floats, which single states use, raise where arrays would carry an infinity through.
         with np.errstate(all="ignore", over="raise", divide="raise"):
-            rises = np.diff(record.model.polarization(T, rho), axis=1) > 0
+            limits = record.range
+            T = np.linspace(limits.T_min, limits.T_max, 9)[:, None]
+            rho = np.linspace(0.0, limits.rho_max, 65)
+            polarization = record.model.polarization(T, rho)
     except ArithmeticError:
-        raise FieldError([*path, "coefficients"], "are too large to calculate with") from None
+        raise too_large from None
+    if limits.rho_min >= limits.rho_max:
+        raise FieldError([*path, "range", "rho_min_mol_m3"], "is not below rho_max_mol_m3")
+    if (polarization > _MOST_POLARIZATION).any():
+        raise too_large
+    rises = np.diff(polarization, axis=1) > 0
     if not rises.all():
         row, column = np.argwhere(~rises)[0]
         raise FieldError(

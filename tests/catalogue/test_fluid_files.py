@@ -225,3 +225,24 @@ def test_an_older_file_keeps_a_name_that_a_shipped_liquid_or_blend_now_has(ident
         assert list(Fluid(name).composition) == [identity["name"]]
         assert Fluid(name).permittivity(T=300, rho=40) == Fluid("R152A").permittivity(T=300, rho=40)
     assert Fluid("Isopropanol").state(T=300, p=1e5).phase == "liquid"
+
+
+@pytest.mark.parametrize(
+    ("fluid", "coefficient", "value"),
+    [("Water", "mu", 1.85), ("Water", "mu", 1e308), ("Water", "eps0", 1e-320), ("HydrogenSulfide", "c_g", 1e308)],
+)
+def test_a_coefficient_that_overflows_is_refused_with_its_field(fluid, coefficient, value, tmp_path):
+    document = fluid_document(fluid)
+    document["models"][document["default_model"]]["coefficients"][coefficient] = value
+    (tmp_path / "own.json").write_text(json.dumps(document), encoding="utf-8")
+    with pytest.raises(ValueError, match=r"coefficients.*too large"):
+        load_fluids(tmp_path / "own.json")
+
+
+@pytest.mark.parametrize("coefficients", [[0], [0.78], [780, 1e308]])
+def test_an_impossible_liquid_density_is_refused_with_its_field(coefficients, tmp_path):
+    document = json.loads(next(ROOT.glob("fluids/**/Acetonitrile.json")).read_bytes())
+    document["liquid_density"]["coefficients"] = coefficients
+    (tmp_path / "own.json").write_text(json.dumps(document), encoding="utf-8")
+    with pytest.raises(ValueError, match=r"liquid_density.coefficients.*a density in kg/m3"):
+        load_fluids(tmp_path / "own.json")

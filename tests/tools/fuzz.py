@@ -26,7 +26,7 @@ from ..support import ROOT, run
 
 SCRATCH = Path(tempfile.mkdtemp())
 FILES = [ROOT / "fluids" / f"{name}.json" for name in ("Methane", "Water", "R32", "HydrogenSulfide", "Air")]
-FILES.append(ROOT / "fluids" / "pairs" / "CarbonDioxide+n-Dodecane.json")
+FILES += [ROOT / "fluids" / "pairs" / "CarbonDioxide+n-Dodecane.json", *ROOT.glob("fluids/**/Acetonitrile.json")]
 ODD_VALUES = [0, -1, 1e308, -1e308, 1e-320, 10**400, 0.5, 1e9, True, None, "", "Methane", "\ud800", [], [0], {}, [[1]]]
 faults = set()
 
@@ -86,7 +86,8 @@ def fluid_file(data):
     (SCRATCH / "fluid.json").write_bytes(data)
     try:
         for name in load_fluids(SCRATCH / "fluid.json"):
-            assert Fluid({name: 1}).permittivity(T=300, rho=10) >= 1
+            state = {"p": 1e5} if name == "Acetonitrile" else {"rho": 10}
+            assert Fluid({name: 1}).permittivity(T=300, **state) >= 1
     finally:
         unload_fluids()
 
@@ -107,7 +108,7 @@ TARGETS = {
     "quantity": (quantity, ["\x00-15,5 °C".encode(), b"\x011.2e3 kPa (g)", b"\x0242 kg/m^3", b"\x030.61 pF"]),
     "table": (table, TABLES),
     "saved-columns": (saved_columns, [(ROOT / "tests" / "data" / "saved_columns_1.toml").read_bytes()]),
-    "fluid-file": (fluid_file, [bytes(range(i, i + 7)) for i in range(6)] + [FILES[4].read_bytes()]),
+    "fluid-file": (fluid_file, [bytes(range(i, i + 7)) for i in range(7)] + [FILES[4].read_bytes()]),
 }
 
 
