@@ -1,4 +1,4 @@
-"""The stable state of a mixture at T or p and one more property, by flashes at trial values of the other."""
+"""The stable state of a mixture from inputs that its flash does not take, by flashes at trial values of T or p."""
 
 from __future__ import annotations
 
@@ -22,6 +22,7 @@ _BASES = ("molar", "mass")
 WITH_DENSITY = [{given, f"D{basis}"} for given in ("T", "P") for basis in _BASES]
 WITH_ENERGY = [{"P", f"{name}{basis}"} for name in "HSU" for basis in _BASES]
 WITH_T_AND_ENTROPY = [{"T", f"S{basis}"} for basis in _BASES]
+WITH_NEITHER_T_NOR_P = [{one + basis, other + basis} for one, other in ("DH", "DS", "DU", "SH") for basis in _BASES]
 
 # How nearly one phase's flash must give back ln ρ, or an energy over its scale.
 _SAME_PHASE = 1e-7
@@ -41,6 +42,10 @@ _LN_T = np.concatenate([np.linspace(6.0, 1.0, 11), np.linspace(0.8, -1.6, 25)])[
 _HOTTEST_FOR_ENERGY = 2500.0
 # Trial values of ln T for a split, from that one phase's.
 _LN_T_AROUND = np.array([[0.8, 0.5, 0.3, 0.15, 0.07, 0.03, 0.0, -0.03, -0.07, -0.15, -0.3, -0.5]]).T
+# Trial values of ln(T/Tc) along an isochore.
+_LN_T_ALONG = np.linspace(-1.2, 1.2, 17)[:, None]
+# Trial values of ln(p/Pa) along an isentrope.
+_LN_P_ALONG = np.log(np.geomspace(1e2, 1e8, 19))[:, None]
 # Trial values of the vapour fraction.
 _Q = np.array([[1.0], [0.0]])
 # The parts of those lists that are tried in turn, the likeliest first, since a tested flash is costly.
@@ -69,7 +74,7 @@ def solve(backend: Backend, feed: Feed, request: Request) -> Equilibrium:
         as_one_phase = np.log(backend.evaluate(feed, T, search.target, ["P"])[0])
         trials = np.log(search.target * backend.gas_constant(feed) * T) + _LN_Z
     else:
-        unknown, T_critical = "T", np.array([constants(name).T_critical for name in feed.names]) @ feed.x
+        unknown, T_critical = "T", _mean_critical_temperature(feed)
         hottest = np.inf if request.inputs.keys() in WITH_DENSITY else np.log(_HOTTEST_FOR_ENERGY)
         as_one_phase = search.find(every, unknown, np.minimum(np.log(T_critical) + _LN_T, hottest), tested=False)
         trials = as_one_phase + _LN_T_AROUND
@@ -85,6 +90,46 @@ def solve(backend: Backend, feed: Feed, request: Request) -> Equilibrium:
     return search.result()
 
 
+def solve_without_T_or_p(backend: Backend, feed: Feed, request: Request) -> Equilibrium:
+    """Follow the isochore in T, or else the isentrope in p. Along either, the other input only rises."""
+    held, sought = sorted(request.inputs, key=lambda key: "DSHU".index(key[0]))
+    if held.startswith("D"):
+        unknown, trials = "T", np.log(_mean_critical_temperature(feed)) + _LN_T_ALONG
+    else:
+        unknown, trials = "P", _LN_P_ALONG
+    molar_key, target = _for_a_mole(backend, feed, sought, request.inputs[sought])
+
+    def flash_at(index: Index, logarithm: Array) -> tuple[Equilibrium, Array]:
+        inputs = {unknown: np.exp(logarithm), held: request.inputs[held][index]}
+        flashed = backend.flash(feed.take(index), Request(inputs, outputs=(molar_key,)))
+        return flashed, (flashed.outputs[molar_key] - target[index]) / _SCALES[sought[0]]
+
+    trials = np.broadcast_to(trials, (len(trials), request.size))
+    root = find_crossing(lambda index, logarithm: flash_at(index, logarithm)[1], trials, _CLOSED)
+    parts, is_open = [], np.ones(request.size, dtype=bool)
+    if (found := np.flatnonzero(np.isfinite(root))).size:
+        flashed, excess = flash_at(found, root[found])
+        is_open[found] = misses = ~(np.abs(excess) < _SAME_SPLIT)
+        parts.append((found, flashed.without(np.flatnonzero(misses), Failures(), inputs=())))
+    failures = Failures()
+    failures.add(is_open, request.no_state(backend.traits, Fault.NOT_FOUND, what="value"))
+    return gather(request, len(feed.names), parts, failures)
+
+
+def _mean_critical_temperature(feed: Feed) -> Array:
+    mean: Array = np.array([constants(name).T_critical for name in feed.names]) @ feed.x
+    return mean
+
+
+def _for_a_mole(backend: Backend, feed: Feed, key: str, values: Array) -> tuple[str, Array]:
+    """Return the molar key and values of a density or an energy, which may be given by mass."""
+    molar_key = f"{key[0]}molar"
+    if key == molar_key:
+        return key, values
+    mass = np.array([backend.molar_mass(name) for name in feed.names]) @ feed.x
+    return molar_key, values / mass if key == "Dmass" else values * mass
+
+
 class _FlashSearch:
     """Its trial values are of Q, or of the logarithm of T or p."""
 
@@ -93,11 +138,7 @@ class _FlashSearch:
         self.given = "T" if "T" in request.inputs else "P"
         (key,) = request.inputs.keys() - {self.given}
         # The property that is to be matched, for a mole.
-        self._key = f"{key[0]}molar"
-        self.target = request.inputs[key]
-        if key != self._key:
-            mass = np.array([backend.molar_mass(name) for name in feed.names]) @ feed.x
-            self.target = self.target / mass if key == "Dmass" else self.target * mass
+        self._key, self.target = _for_a_mole(backend, feed, key, request.inputs[key])
         self._is_density = self._key == "Dmolar"
         self._parts: list[tuple[Index, Equilibrium]] = []
         self._failures = Failures()

@@ -117,3 +117,22 @@ def test_a_blend_that_coolprop_cannot_load_answers_from_other_inputs(name):
     assert PropsSI("T", "P", 2 * p, "epsilon", epsilon, name) == pytest.approx(250, abs=1e-4)
     for key, value in zip(keys[1:], others, strict=True):
         assert PropsSI("epsilon", "P", 2 * p, key, value, name) == pytest.approx(epsilon, rel=1e-6), key
+
+
+@quiet
+@pytest.mark.parametrize(
+    ("inputs", "state"),
+    [
+        (("H", "S"), ("T", 280, "Q", 0.4)),
+        (("Hmolar", "Dmolar"), ("T", 270, "P", 3e6)),
+        (("D", "U"), ("T", 280, "Q", 0.4)),
+        (("D", "S"), ("T", 340, "P", 3e5)),
+    ],
+)
+def test_lpg_with_butene_answers_with_neither_T_nor_p(inputs, state):
+    lpg, (first, second) = "n-Propane[0.6]&n-Butane[0.38]&1-Butene[0.02]", inputs
+    outputs = ["T", "P", "epsilon_vapor" if state[1] > 300 else "epsilon_liquid"]
+    one, other, *expected = PropsSI([*inputs, *outputs], *state, lpg)
+    found, impossible = PropsSI(outputs, first, [one, -1e9], second, other, lpg)
+    assert found == pytest.approx(expected, rel=1e-7)
+    assert np.isinf(impossible).all()

@@ -167,14 +167,14 @@ class MultiFluidBackend(CoolPropBackend):
         is_ours = mixture.corrected or not self.is_in_coolprop(feed.names)
         if inputs.keys() in search.WITH_DENSITY or (is_ours and inputs.keys() in search.WITH_ENERGY):
             return search.solve(self, feed, request)
-        if inputs.keys() in search.WITH_T_AND_ENTROPY and not self.is_in_coolprop(feed.names):
-            return search.solve(self, feed, request)
         if inputs.keys() in ({"T", "Q"}, {"P", "Q"}):
             return self._result(feed, request, Saturation(mixture, "T" in inputs).solve(request, feed.x))
         flashed = self._checked(mixture, feed, request)
-        if inputs.keys() not in search.WITH_ENERGY:
-            return flashed
-        return complete(flashed, np.isnan(flashed.rho), partial(search.solve, self), feed, request)
+        if inputs.keys() in search.WITH_NEITHER_T_NOR_P:
+            return complete(flashed, np.isnan(flashed.rho), partial(search.solve_without_T_or_p, self), feed, request)
+        if inputs.keys() in search.WITH_ENERGY + search.WITH_T_AND_ENTROPY:
+            return complete(flashed, np.isnan(flashed.rho), partial(search.solve, self), feed, request)
+        return flashed
 
     def _result(self, feed: Feed, request: Request, sheet: Worksheet) -> Equilibrium:
         return sheet.result(request, self.traits, self.gas_constant(feed), coldest_water=COLDEST_WATER)
