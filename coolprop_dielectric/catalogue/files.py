@@ -134,8 +134,10 @@ def _check_liquid(record: ModelRecord) -> None:
     path, span, coefficients = ["models", record.name], record.block["range"], record.block["coefficients"]
     field = [*path, "coefficients", "epsilon"]
     _check_polynomial(field, coefficients["epsilon"], span, "a permittivity", _LIQUID_PERMITTIVITIES)
-    density = record.component.density.at(np.linspace(span["T_min_K"], span["T_max_K"], 33))
-    if density.min() < _LIQUID_DENSITIES[0]:
+    with np.errstate(all="ignore"):
+        density = record.component.density.at(np.linspace(span["T_min_K"], span["T_max_K"], 33))
+    lightest, densest = _LIQUID_DENSITIES
+    if not ((density >= lightest) & (density <= densest)).all():
         raise FieldError([*path, "range"], "lies too far from that of liquid_density")
     assert record.component.molar_mass
     if coefficients.get("A", 0.0) * CM3 * density.max() / record.component.molar_mass > _MOST_REFRACTION:

@@ -54,7 +54,7 @@ def whole_states():
     whole = seconds(lambda: found.append(ours.Fluid(dict(zip(NAMES, x, strict=True))).state(T=T, p=p))) / MILLION
     reading = seconds(found[0].to_dict) / MILLION
     peer = pyaga8_seconds_a_row(T, p, x)
-    yield Ratio("1e6 rows, each its own composition, whole states: rate over a pyaga8 loop", peer / whole, at_least=4)
+    yield Ratio("1e6 rows, each its own composition, whole states: rate over a pyaga8 loop", peer / whole, at_least=5)
     yield Ratio("The same, with both phases' mole fractions then read", peer / (whole + reading))
 
 
