@@ -82,8 +82,10 @@ def blank_like(values: Array | float, pattern: Array) -> Array:
 
 def columns(x: Array, index: Index | Mask | slice) -> Array:
     """Select states from mole fractions of shape (components, states). One column serves all states."""
-    if x.shape[1] == 1 or isinstance(index, slice):
-        return x if x.shape[1] == 1 else x[:, index]
+    if x.shape[1] == 1:
+        return x
+    if isinstance(index, slice):
+        return x[:, index]
     # Unlike indexing, these keep each component's row together in memory.
     return x.compress(index, axis=1) if index.dtype == bool else x.take(index, axis=1)
 
@@ -117,10 +119,10 @@ def subdivide(size: int, fewest: int, attempt: Callable[[Selection], Mask | None
     """
     pending: list[Selection] = [ALL] if size >= fewest else []
     while pending:
-        halves = list(map(attempt, pending))
-        pairs = [(index, half) for index, half in zip(pending, halves, strict=True) if half is not None]
-        sides = ((index, side) for index, half in pairs if half.any() and not half.all() for side in (half, ~half))
-        pending = [among(index, side) for index, side in sides if np.count_nonzero(side) >= fewest]
+        index = pending.pop(0)
+        half = attempt(index)
+        if half is not None and half.any() and not half.all():
+            pending += [among(index, side) for side in (half, ~half) if np.count_nonzero(side) >= fewest]
 
 
 def average(values: Array, x: Array) -> Array:

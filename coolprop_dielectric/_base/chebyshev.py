@@ -6,7 +6,7 @@ from functools import cache
 from typing import NamedTuple
 
 import numpy as np
-from numpy.polynomial.chebyshev import chebpts2, chebvander
+from numpy.polynomial.chebyshev import cheb2poly, chebpts2, chebvander
 from numpy.polynomial.polynomial import polyvander
 
 from .arrays import Array
@@ -65,8 +65,5 @@ def in_powers(series: Array) -> Array:
 
 @cache
 def _to_powers(count: int) -> Array:
-    """Row k holds the coefficients of T_k, from T_k = 2 x T_(k−1) − T_(k−2)."""
-    rows = np.eye(count)
-    for k in range(2, count):
-        rows[k] = 2 * np.roll(rows[k - 1], 1) - rows[k - 2]
-    return rows
+    """Row k holds the coefficients of T_k."""
+    return np.array([np.pad(cheb2poly(np.eye(count)[k]), (0, count - 1 - k)) for k in range(count)])

@@ -83,13 +83,14 @@ def calc(
 
 
 def _report(state: State) -> dict[str, Any]:
-    fields = _ALWAYS | _TWO_PHASE if state.phase in ("two-phase", "three-phase") else _ALWAYS
-    report = {key: getattr(state, name, None) for key, name in fields.items()}
-    if fields is not _ALWAYS and hasattr(state, "epsilon_aqueous"):
-        report |= {name: getattr(state, name, None) for name in ("epsilon_aqueous", "epsilon_organic")}
-    if fields is not _ALWAYS:
+    report = {key: getattr(state, name, None) for key, name in _ALWAYS.items()}
+    if state.phase in ("two-phase", "three-phase"):
+        report |= {key: getattr(state, name, None) for key, name in _TWO_PHASE.items()}
+        if hasattr(state, "epsilon_aqueous"):
+            report |= {name: getattr(state, name, None) for name in ("epsilon_aqueous", "epsilon_organic")}
         for kind, phase in getattr(state, "phases", {}).items():
-            report |= {f"mole_fraction_{kind}": phase.mole_fraction} if kind != "vapor" else {}
+            if kind != "vapor":
+                report[f"mole_fraction_{kind}"] = phase.mole_fraction
             report[f"volume_fraction_{kind}"] = phase.volume_fraction
     if state.status != "ok":
         from .._base.errors import DielectricWarning, warn

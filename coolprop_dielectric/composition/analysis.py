@@ -187,14 +187,21 @@ def _is_incompressible(backend: str | None) -> bool:
     return (backend or "").upper() == "INCOMP"
 
 
+def _is_one_name(catalogue: Catalogue, text: str) -> bool:
+    if "]&" in text:
+        return False
+    if not strings.looks_like_amounts(text):
+        return True
+    # A name that is not found costs the listing of all CoolProp's aliases, so plain amounts are not looked up.
+    return not _EQUALS_A_NUMBER.search(text) and bool(find_name(catalogue, text))
+
+
 def _entries(catalogue: Catalogue, spec: FluidSpec) -> tuple[str | None, list[tuple[str, Any]], bool, str | None]:
     if isinstance(spec, str):
         backend, text = strings.split_backend(spec)
         if _is_incompressible(backend):
             return backend, list(solutions.parse(text).mole_fractions.items()), False, MOLE
-        # A name that is not found costs the listing of all CoolProp's aliases, so plain amounts are not looked up.
-        may_be_name = "]&" not in text and not _EQUALS_A_NUMBER.search(text)
-        if ("]&" not in text and not strings.looks_like_amounts(text)) or (may_be_name and find_name(catalogue, text)):
+        if _is_one_name(catalogue, text):
             return backend, [(text, 1.0)], False, None
         return backend, *strings.parse_amounts(text)
     if not hasattr(spec, "items"):

@@ -82,8 +82,6 @@ def _shipped_solutions() -> Iterator[Solution]:
 SOLUTIONS = {solution.name: solution for solution in _shipped_solutions()}
 # Each solute's first is by mass and starts at pure water, and serves where no name is given.
 BY_SOLUTE = {solution.solute: solution for solution in reversed(SOLUTIONS.values())}
-# The solutes that are liquids themselves: the alcohols and the glycols.
-ANTIFREEZES = sorted(solute for solute in BY_SOLUTE if not shipped().fluids[solute].default.is_salt)
 
 _PRODUCT = "is a commercial {} with additives of unknown make-up; for the plain solution use INCOMP::{}-30% or the like"
 _REFUSED = {

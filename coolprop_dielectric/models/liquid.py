@@ -8,7 +8,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.polynomial import polynomial
 
-from .._base.arrays import Array
+from .._base.arrays import Array, Mask
+from .._base.failures import Reason
+from .._base.messages import Fault
 from .base import ROOM_TEMPERATURE, Block, Model
 from .polarization import CM3, DEBYE, clausius_mossotti, dipole_term, kirkwood, kirkwood_slope
 
@@ -71,8 +73,6 @@ class LiquidPolynomial(Model):
         self._epsilon = np.array(coefficients["epsilon"], dtype=float)
         self._density, self._molar_mass = density, molar_mass
         self.T_min, self.T_max = float(span["T_min_K"]), float(span["T_max_K"])
-        # The temperatures beyond which it is refused.
-        self.reach = self.T_min - _FURTHEST, self.T_max + _FURTHEST
         self._exponents = self._exponents_at_the_ends(coefficients.get("exponent"))
         T = np.clip([ROOM_TEMPERATURE], self.T_min, self.T_max)
         epsilon, rho = 1 + self.susceptibility(T).item(), self.own_density(T).item()
@@ -81,6 +81,11 @@ class LiquidPolynomial(Model):
         square_index = (1 + 2 * self.induced * rho) / (1 - self.induced * rho)
         debyes = coefficients.get("mu", onsager_dipole(epsilon, square_index, T.item(), rho))
         self.dipolar = dipole_term(debyes * DEBYE)
+
+    def too_far(self, name: str, T: Array) -> tuple[Mask, Reason]:
+        """Return the temperatures that are too far from the data of the liquid `name`, and the reason to give."""
+        low, high = self.T_min - _FURTHEST, self.T_max + _FURTHEST
+        return (T < low) | (T > high), Reason(Fault.FAR_FROM_LIQUIDS_DATA, name=name, low=low, high=high, T=T)
 
     def _exponents_at_the_ends(self, given: float | None) -> list[float]:
         if given is None and self._epsilon.size == 1:

@@ -32,9 +32,8 @@ def refusals(
     for row, record in enumerate(records):
         if isinstance(model := record.model, LiquidPolynomial):
             counts = x[row] * record.volume > _MINOR_SHARE * volume
-            low, high = model.reach
-            why = Reason(Fault.FAR_FROM_LIQUIDS_DATA, name=record.fluid, low=low, high=high, T=T)
-            yield counts & ((T < low) | (T > high)), why
+            is_too_far, why = model.too_far(record.fluid, T)
+            yield counts & is_too_far, why
             ratio = rho * volume / (model.own_density(T) * record.volume)
             why = Reason(Fault.NOT_THE_LIQUIDS_DENSITY, name=record.fluid, rho=rho, T=T)
             yield counts & ((ratio < thinnest) | (ratio > densest)), why

@@ -166,16 +166,18 @@ class Setup:
 
     def with_components(self, records: tuple[ModelRecord, ...], x: Array) -> Setup:
         """Return other components under the same options."""
-        composition = replace(self.composition, records=records, x=x, blend=None, lumped_share=self._any_lumped_share)
+        composition = self._composition_of(records, x)
         return Setup(composition, self.options, Parameters.look_up(composition.names))
 
     def blended(self, records: tuple[ModelRecord, ...], x: Array) -> Setup:
         """Return this fluid with further components, which may need another backend than a default one."""
-        composition = replace(self.composition, records=records, x=x, blend=None, lumped_share=self._any_lumped_share)
-        options = self.options
+        composition, options = self._composition_of(records, x), self.options
         if self.traits is DEFAULT or self.traits.is_incompressible:
             options = options | {"backend": default_backend(composition, options["trace_limit"]).name}
         return Setup(composition, options, Parameters.look_up(composition.names))
+
+    def _composition_of(self, records: tuple[ModelRecord, ...], x: Array) -> Composition:
+        return replace(self.composition, records=records, x=x, blend=None, lumped_share=self._any_lumped_share)
 
     def variant(self, records: tuple[ModelRecord, ...], x: Array) -> Setup:
         """Return the same components with other models or mole fractions."""

@@ -7,7 +7,7 @@ import pandas as pd
 from CoolProp import CoolProp as CP
 
 from coolprop_dielectric import available_fluids
-from coolprop_dielectric.composition.solutions import ANTIFREEZES, BY_SOLUTE
+from coolprop_dielectric.composition.solutions import BY_SOLUTE
 from coolprop_dielectric.eos.concentrated_solutions import surface
 from coolprop_dielectric.eos.superfluid import T_LOWEST
 from tests.support import external, reference
@@ -104,7 +104,7 @@ def helium():
 
 
 def solutions_in_water():
-    for solute in ANTIFREEZES:
+    for solute in sorted(solutions.SOLUTES):
         rows = solutions.ambient(solute)
         _, rho = surface(BY_SOLUTE[solute]).state(rows.w.to_numpy(), rows["T"].to_numpy())
         fractions = [f"{x}&{1 - x}" for x in rows.x]

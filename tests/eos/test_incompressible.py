@@ -12,27 +12,28 @@ from hypothesis import strategies as st
 
 from coolprop_dielectric import Fluid, PropsSI, RangeWarning, sensors
 from coolprop_dielectric.cli import main
-from coolprop_dielectric.composition.solutions import ANTIFREEZES, BY_SOLUTE, SOLUTIONS
+from coolprop_dielectric.composition.solutions import BY_SOLUTE, SOLUTIONS
 from coolprop_dielectric.eos.backends.incompressible import surface
 from docs.fitting import solutions
+from docs.fitting.solutions import SOLUTES
 
 from ..support import assert_same, fluid_document, quiet
 
 COOLANT = "INCOMP::MEG-30%"
 GLYCOLS = ["EthyleneGlycol", "PropyleneGlycol"]
-solutes = st.sampled_from(ANTIFREEZES)
+solutes = st.sampled_from(sorted(SOLUTES))
 
 
 def epsilon(fluid, T=293.15, p=1e5):
     return PropsSI("epsilon", "T", T, "P", p, fluid)
 
 
-@pytest.mark.parametrize("solute", ANTIFREEZES)
+@pytest.mark.parametrize("solute", SOLUTES)
 def test_solutions_cross_validated(solute):
     assert np.abs(solutions.held_out(solute)).mean() <= 0.015
 
 
-@pytest.mark.parametrize("solute", ANTIFREEZES)
+@pytest.mark.parametrize("solute", SOLUTES)
 def test_the_measurements_as_they_stand_give_their_concentrations(solute):
     rows = solutions.measured(solute)
     found = sensors.solute_fraction(solute, T=rows.T_K, p=rows.p_Pa, epsilon=rows.epsilon)
@@ -75,7 +76,7 @@ def test_the_water_end_is_iapws(fluid):
 
 
 @quiet
-@pytest.mark.parametrize("name", [name for name, solution in SOLUTIONS.items() if solution.solute in ANTIFREEZES])
+@pytest.mark.parametrize("name", [name for name, solution in SOLUTIONS.items() if solution.solute in SOLUTES])
 def test_each_solution_is_as_coolprop_defines_it(name):
     solution = SOLUTIONS[name]
     state = CP.AbstractState("INCOMP", solution.name)
@@ -229,7 +230,7 @@ def test_the_sensors_budget():
     assert found.budget["epsilon"] == pytest.approx(abs(fraction(epsilon=60.05) - found), rel=0.01)
 
 
-@pytest.mark.parametrize("name", ["Water", *ANTIFREEZES])
+@pytest.mark.parametrize("name", ["Water", *SOLUTES])
 def test_the_script_repeats_the_constants(name):
     fields = solutions.component_fields(name)
     assert_same({key: fluid_document(name)[key] for key in fields}, fields, 1e-5)

@@ -9,9 +9,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from coolprop_dielectric import Fluid, PropsSI, RangeWarning, sensors
-from coolprop_dielectric.composition.solutions import ANTIFREEZES, SOLUTIONS
+from coolprop_dielectric.composition.solutions import SOLUTIONS
 from coolprop_dielectric.models.salt import WATER_MOLALITY
 from docs.fitting import salts
+from docs.fitting.solutions import SOLUTES
 from docs.pages import salt_water
 
 from ..support import assert_same, fluid_document, quiet, reference
@@ -44,7 +45,7 @@ def test_each_way_to_name_it():
 
 
 @quiet
-@pytest.mark.parametrize("name", [name for name, solution in SOLUTIONS.items() if solution.solute not in ANTIFREEZES])
+@pytest.mark.parametrize("name", [name for name, solution in SOLUTIONS.items() if solution.solute not in SOLUTES])
 def test_coolprops_brines_keep_their_density(name):
     solution = SOLUTIONS[name]
     share = max(solution.lowest, 0.1)

@@ -165,9 +165,7 @@ class LiquidSolution:
             yield (x[row] > 0) & (T > hottest), Reason(Fault.NO_LIQUID_VOLUME, name=name, hottest=hottest)
         if isinstance(model := self._records[0].model, LiquidPolynomial) and len(self._records) == 1:
             # This comes before the reasons that advise an imposed phase, which would not help here.
-            low, high = model.reach
-            why = Reason(Fault.FAR_FROM_LIQUIDS_DATA, name=self._records[0].fluid, low=low, high=high, T=T)
-            yield (T < low) | (T > high), why
+            yield model.too_far(self._records[0].fluid, T)
         if request.phase:
             return
         for row in rows:
